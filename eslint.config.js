@@ -1,5 +1,5 @@
 import js from '@eslint/js';
-import { defineConfig, includeIgnoreFile } from 'eslint/config';
+import { defineConfig, globalIgnores, includeIgnoreFile } from 'eslint/config';
 import globals from 'globals';
 import { join } from 'node:path';
 import tseslint from 'typescript-eslint';
@@ -20,6 +20,8 @@ function forbidImports(files, folders, packages) {
 
 export default defineConfig(
   includeIgnoreFile(join(import.meta.dirname, '.gitignore')),
+  // TypeScript's output, as a released `bcdb adopt` wrote it.
+  globalIgnores(['test/upgrade/releases/**/typeorm-001']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

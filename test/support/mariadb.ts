@@ -59,8 +59,7 @@ export function useMariadb({ flags = () => [], files = {} } = {}) {
   });
   afterAll(() => server.remove?.());
 
-  server.createDatabase = async (adapter = 'mysql2') => {
-    const database = `test_${serial++}`;
+  server.createDatabase = async (adapter = 'mysql2', database = `test_${serial++}`) => {
     await server.admin(`CREATE DATABASE ${database}`);
     const config = { host, port: server.port, user: 'keeper', password, database };
     return databaseOn(adapter, config, (sql, params) => query(config, sql, params));

@@ -1,0 +1,2 @@
+-- CreateTable
+CREATE TABLE runs (script varchar(40) NOT NULL);

@@ -1,0 +1,1 @@
+UPDATE kilns SET notes = 'none';

@@ -1,0 +1,7 @@
+import { Migration } from 'nestjs-bcdb/migrations';
+
+export default class LeftAsGenerated extends Migration {
+  up(): void {}
+
+  down(): void {}
+}

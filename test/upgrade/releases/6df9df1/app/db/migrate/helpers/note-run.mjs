@@ -1,0 +1,1 @@
+export const noteRun = (script, id) => script.execute(`INSERT INTO runs VALUES ('${id}')`);

@@ -1,0 +1,3 @@
+-- CreateTable
+CREATE TABLE shelves (id integer PRIMARY KEY);
+INSERT INTO runs VALUES ('0-2');

@@ -1,0 +1,18 @@
+PRAGMA foreign_keys=OFF;
+BEGIN TRANSACTION;
+CREATE TABLE IF NOT EXISTS "bcdb_migrations" (
+  "release_number" BIGINT NOT NULL,
+  "script_number" BIGINT NOT NULL,
+  "name" VARCHAR(255),
+  "state" VARCHAR(16) NOT NULL,
+  "checksum" VARCHAR(255),
+  "applied_order" INTEGER NOT NULL,
+  "applied_at" DATETIME NOT NULL,
+  "progress" TEXT,
+  "query_results" TEXT,
+  PRIMARY KEY ("release_number", "script_number")
+);
+INSERT INTO bcdb_migrations VALUES(1,1,'marks','reverting','1:9e9f4630e0ed7224e151f5e790725cff:',1,'2026-12-20 05:35:39.730','{"version":1,"done":2,"digest":"1:adbff9d6ba4573b8750644021ceac370:"}',NULL);
+CREATE TABLE marks (n integer);
+INSERT INTO marks VALUES(1);
+COMMIT;

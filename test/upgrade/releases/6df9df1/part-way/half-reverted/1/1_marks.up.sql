@@ -1,0 +1,2 @@
+CREATE TABLE marks (n integer);
+CREATE TABLE scraps (n integer);
