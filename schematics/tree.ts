@@ -1,7 +1,7 @@
-import { defaultDir } from '../lib/migrations/discovery.js';
-import type { NewFile, ScriptFolder } from '../lib/migrations/generate/releases.js';
+import { defaultDir } from '../lib/migrations/scripts/discovery.js';
 import { FileSystemError, UsageError } from '../lib/support/errors.js';
 import { decodeText, UndecodableText } from '../lib/support/text.js';
+import type { NewFile, ScriptFolder } from '../lib/tools/generate/releases.js';
 
 // The parts of the Angular devkit that are used. The Nest CLI brings the devkit, so this package need not.
 

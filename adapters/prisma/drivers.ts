@@ -1,10 +1,10 @@
 import type { PoolConfig } from 'mariadb';
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { ConnectionSettings, DatabaseName } from '../../lib/credentials/connection-settings.js';
 import { mariadbConfig, tlsChoices } from '../../lib/databases/mysql/driver-config.js';
 import { mariadbPoolConfig } from '../../lib/databases/mysql/pool-config.js';
 import { currentSchema, fixedSchema } from '../../lib/databases/postgresql/pool-config.js';
+import type { ConnectionSettings, DatabaseName } from '../../lib/databases/settings/connection-settings.js';
 import { pragmaStatements } from '../../lib/databases/sqlite/pragmas.js';
 import type { Login } from '../../lib/nest/login.js';
 import { UsageError } from '../../lib/support/errors.js';

@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../lib/credentials/connection-settings.js';
-import { connectionUrl } from '../../lib/credentials/connection-url.js';
 import { type Selector, selectorKeys } from '../../lib/credentials/selector.js';
+import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
+import { connectionUrl } from '../../lib/databases/settings/connection-url.js';
 import { sqlServerConfig } from '../../lib/databases/sqlserver/driver-config.js';
 import { refuseProblems } from '../../lib/nest/async-options.js';
 import { unknownOptions } from '../../lib/support/suggest.js';

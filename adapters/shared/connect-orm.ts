@@ -1,5 +1,5 @@
-import type { ConnectionSettings } from '../../lib/credentials/connection-settings.js';
 import { loadDatabase, withoutPassword } from '../../lib/databases/connect.js';
+import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { currentSettings, type Login } from '../../lib/nest/login.js';
 import { probe } from '../../lib/nest/probe.js';
 import { BcdbError, ConnectionError, messageOf } from '../../lib/support/errors.js';

@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../lib/credentials/connection-settings.js';
 import { loadDatabase } from '../../lib/databases/connect.js';
 import { refusesSessionSettings } from '../../lib/databases/postgresql/pool-config.js';
+import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { messageOf } from '../../lib/support/errors.js';
 
 /** What a pool may change in its options when the server turns its first connection down. */

@@ -1,4 +1,4 @@
-import type { ConnectionSettings } from '../../lib/credentials/connection-settings.js';
+import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { type SqlServerConfig, sqlServerConfig } from '../../lib/databases/sqlserver/driver-config.js';
 import type { Host } from './connect-orm.js';
 

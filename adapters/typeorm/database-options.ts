@@ -1,12 +1,12 @@
 import type * as mysql from 'mysql2';
 import type pg from 'pg';
 import type { DataSourceOptions } from 'typeorm';
-import type { DatabaseName } from '../../lib/credentials/connection-settings.js';
 import { tlsChoices } from '../../lib/databases/mysql/driver-config.js';
 import { mysql2PoolConfig } from '../../lib/databases/mysql/pool-config.js';
 import { oracleConfig } from '../../lib/databases/oracle/driver-config.js';
 import { variableStatements } from '../../lib/databases/oracle/text.js';
 import { fixedSchema } from '../../lib/databases/postgresql/pool-config.js';
+import type { DatabaseName } from '../../lib/databases/settings/connection-settings.js';
 import { pragmaStatements } from '../../lib/databases/sqlite/pragmas.js';
 import { sqlServerConfig } from '../../lib/databases/sqlserver/driver-config.js';
 import type { Login } from '../../lib/nest/login.js';

@@ -1,8 +1,8 @@
 import type * as mysql from 'mysql2';
 import { promisify } from 'node:util';
-import type { ConnectionSettings } from '../../lib/credentials/connection-settings.js';
 import { mysql2Config, tlsChoices } from '../../lib/databases/mysql/driver-config.js';
 import { variablesQuery } from '../../lib/databases/mysql/pool-config.js';
+import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { ConnectionError } from '../../lib/support/errors.js';
 import { settleOnce } from './first-connection.js';
 

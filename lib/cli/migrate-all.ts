@@ -1,6 +1,6 @@
-import { type EntryOutcome, migrateGroup } from '../migrations/migrate-group.js';
-import { stoppingOnSignals } from '../migrations/signals.js';
 import { messageOf, UsageError } from '../support/errors.js';
+import { stoppingOnSignals } from '../support/stop-on-signals.js';
+import { type EntryOutcome, migrateGroup } from '../tools/migrate-group/migrate-group.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import { migratorOptions, printResult } from './migration-options.js';
 

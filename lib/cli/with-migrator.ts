@@ -1,5 +1,5 @@
 import type { Migrator } from '../migrations/migrator.js';
-import { stoppingOnSignals } from '../migrations/signals.js';
+import { stoppingOnSignals } from '../support/stop-on-signals.js';
 import { type MigrationFlags, migratorOptions } from './migration-options.js';
 
 /** Gives `work` the migrator that the flags describe, and lets it stop cleanly on a signal. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { ConnectionSettings, DatabaseName } from '../credentials/connection-settings.js';
 import { BcdbError, codeOf, ConnectionError, type ConnectionFailure, messageOf } from '../support/errors.js';
 import type { Connection, Database, OpenOptions } from './database.js';
+import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
 
 const databases: Record<DatabaseName, () => Promise<{ database: Database }>> = {
   postgresql: () => import('./postgresql/index.js'),

@@ -1,7 +1,7 @@
-import type { ConnectionSettings, DatabaseName } from '../credentials/connection-settings.js';
 import type { ConnectionFailure } from '../support/errors.js';
 import type { Dialect, DialectOptions } from './dialect.js';
 import type { Scalar } from './operations.js';
+import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
 import type { SqlFailure } from './sql-failure.js';
 
 export type Row = Record<string, unknown>;

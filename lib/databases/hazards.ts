@@ -1,4 +1,4 @@
-import type { DatabaseName } from '../credentials/connection-settings.js';
+import type { DatabaseName } from './settings/connection-settings.js';
 import type { TypeShape } from './sql/type-shape.js';
 
 /** What schema changes cost on one database. Each sentence says why; a hazard that it doesn't have is absent. */

@@ -1,7 +1,7 @@
-import type { ConnectionSettings, DatabaseName } from '../credentials/connection-settings.js';
 import { UsageError } from '../support/errors.js';
 import { loadDatabase } from './connect.js';
 import type { Queryable } from './database.js';
+import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
 
 /** One part of a schema. Equal parts are equal as data, however their SQL was written. */
 export interface SchemaObject {

@@ -1,9 +1,9 @@
-import type { ConnectionSettings } from '../credentials/connection-settings.js';
-import { createContext, withConnection } from './context.js';
-import { readStates } from './history.js';
+import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
+import { stoppingOnSignals } from '../support/stop-on-signals.js';
+import { readStates } from './history/read-history.js';
+import { createContext, withConnection } from './migration-setup.js';
 import type { MigrationMode, MigrationOptions } from './options.js';
 import type { MigrationResult } from './result.js';
-import { stoppingOnSignals } from './signals.js';
 import { bringUpToDate } from './up-to-date.js';
 
 type BootOptions = MigrationOptions & { mode?: MigrationMode; root?: string };
@@ -28,7 +28,7 @@ export async function schemaState(settings: ConnectionSettings, options: BootOpt
     const states = await readStates(connection, context.table);
     let pending = context.scripts.filter(({ id }) => states?.get(id) !== 'applied');
     if (pending.length > 0) {
-      const { pendingIn, survey } = await import('./survey.js');
+      const { pendingIn, survey } = await import('./history/combined-history.js');
       pending = pendingIn(context, await survey(context, connection, { asLesserRole: true }));
     }
     const ids = new Set(pending.map(({ id }) => id));

@@ -17,7 +17,7 @@ export {
   RepairNeededError,
   WaitTimeoutError,
 } from './errors.js';
-export { Migration, type MigrationClass } from './migration.js';
+export { Migration, type MigrationClass } from './scripts/migration.js';
 export {
   migrate,
   type MigrateOptions,
@@ -28,4 +28,4 @@ export {
 } from './migrator.js';
 export type { ListedScript, MigrationLogger, MigrationMode, MigrationOptions } from './options.js';
 export type { MigrationResult, ScriptState, ScriptStatus, StepResult } from './result.js';
-export type * from './script-api.js';
+export type * from './scripts/script-api.js';

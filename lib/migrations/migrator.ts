@@ -1,7 +1,7 @@
-import { interpretEntry } from '../credentials/interpret-entry.js';
 import { pickSelector, selectEntry, type Selector, selectorKeys } from '../credentials/selector.js';
+import { interpretEntry } from '../databases/settings/interpret-entry.js';
 import { UsageError } from '../support/errors.js';
-import { type Context, createContext } from './context.js';
+import { type Context, createContext } from './migration-setup.js';
 import { checkOptions, type MigrationMode, migrationOptionKeys, type MigrationOptions } from './options.js';
 import type { MigrationResult, ScriptStatus } from './result.js';
 import { bringUpToDate } from './up-to-date.js';
@@ -82,21 +82,25 @@ export class Migrator {
 
   /** Every script's state. It writes nothing. */
   async status(): Promise<{ scripts: ScriptStatus[] }> {
-    return { scripts: await (await import('./status.js')).status(await openContext(this.#options)) };
+    return { scripts: await (await import('./history/status.js')).status(await openContext(this.#options)) };
   }
 
   /** Records the scripts up to `to` as applied without running them, for a database that already has their schema. */
   async baseline(options: { to: string | number }): Promise<{ recorded: string[] }> {
     checkOptions(options, ['to'], ['to']);
     return {
-      recorded: await (await import('./repair.js')).baseline(await openContext(this.#options), options.to),
+      recorded: await (
+        await import('./runner/repair.js')
+      ).baseline(await openContext(this.#options), options.to),
     };
   }
 
   /** Corrects the history by hand, and gives the script's id. It runs no script. */
   async repair(options: RepairOptions): Promise<{ script: string }> {
     checkOptions(options, ['script', 'as'], ['as']);
-    return { script: await (await import('./repair.js')).repair(await openContext(this.#options), options) };
+    return {
+      script: await (await import('./runner/repair.js')).repair(await openContext(this.#options), options),
+    };
   }
 }
 

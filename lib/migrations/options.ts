@@ -1,6 +1,6 @@
 import { UsageError } from '../support/errors.js';
 import { unknownOptions } from '../support/suggest.js';
-import type { MigrationClass } from './migration.js';
+import type { MigrationClass } from './scripts/migration.js';
 
 /** One script of an app that is bundled, and so has no folder to search. */
 export interface ListedScript {

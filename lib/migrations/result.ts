@@ -1,4 +1,4 @@
-import type { Direction } from './script.js';
+import type { Direction } from './scripts/script.js';
 
 /** A script that a run applied or reverted, or in a dry run would. */
 export interface StepResult {

@@ -1,7 +1,7 @@
 import type { Connection } from '../databases/database.js';
 import { SqlFailure } from '../databases/sql-failure.js';
-import { compareWithCode, type Context, withConnection } from './context.js';
-import { readStates } from './history.js';
+import { readStates } from './history/read-history.js';
+import { compareWithCode, type Context, withConnection } from './migration-setup.js';
 import type { MigrationMode } from './options.js';
 import type { MigrationResult } from './result.js';
 
@@ -22,10 +22,12 @@ export async function bringUpToDate(
   context: Context,
   mode: MigrationMode = 'apply',
 ): Promise<MigrationResult> {
-  if (mode === 'wait') return (await import('./read-only-modes.js')).waitForScripts(context, isUpToDate);
+  if (mode === 'wait')
+    return (await import('./runner/check-and-wait.js')).waitForScripts(context, isUpToDate);
   return withConnection(context, { readOnly: mode === 'check', patient: true }, async (connection) => {
     if (await isUpToDate(context, connection)) return { steps: [] };
-    if (mode === 'check') return (await import('./read-only-modes.js')).refusePending(context, connection);
+    if (mode === 'check')
+      return (await import('./runner/check-and-wait.js')).refusePending(context, connection);
     return (await import('./runner/index.js')).applyPending(context, connection);
   });
 }

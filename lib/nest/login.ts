@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type ConnectionSettings, withSettings } from '../credentials/connection-settings.js';
 import { applyTransforms, type Entry } from '../credentials/entry.js';
-import { interpretEntry } from '../credentials/interpret-entry.js';
 import { selectEntry, type Selector } from '../credentials/selector.js';
+import { type ConnectionSettings, withSettings } from '../databases/settings/connection-settings.js';
+import { interpretEntry } from '../databases/settings/interpret-entry.js';
 import { messageOf } from '../support/errors.js';
 
 export type Orm = 'typeorm' | 'prisma';

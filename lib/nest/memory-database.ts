@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type ConnectionSettings, withSettings } from '../credentials/connection-settings.js';
+import { type ConnectionSettings, withSettings } from '../databases/settings/connection-settings.js';
 
 // A boot that fails runs no shutdown hook, and Windows can't remove a file that is still open.
 const leftOver = new Set<string>();

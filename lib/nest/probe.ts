@@ -1,5 +1,5 @@
-import type { ConnectionSettings } from '../credentials/connection-settings.js';
 import { connect } from '../databases/connect.js';
+import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
 import type { MigrationOptions } from '../migrations/options.js';
 
 /**

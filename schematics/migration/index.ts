@@ -1,4 +1,4 @@
-import { placeScript, scriptFromFields } from '../../lib/migrations/generate/new-script.js';
+import { placeScript, scriptFromFields } from '../../lib/tools/generate/new-script.js';
 import { addScriptFile, type Rule, scriptFolder, typedName } from '../tree.js';
 
 /** The Nest CLI passes the argument after the name as `path`. */

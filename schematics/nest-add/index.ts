@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { newRelease, releasesIn } from '../../lib/migrations/generate/releases.js';
 import { UsageError } from '../../lib/support/errors.js';
 import { loadOptional } from '../../lib/support/optional-package.js';
 import { suggest } from '../../lib/support/suggest.js';
+import { newRelease, releasesIn } from '../../lib/tools/generate/releases.js';
 import {
   addScriptFile,
   type Context,

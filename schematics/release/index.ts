@@ -1,4 +1,4 @@
-import { newRelease } from '../../lib/migrations/generate/releases.js';
+import { newRelease } from '../../lib/tools/generate/releases.js';
 import { addScriptFile, type Rule, scriptFolder, typedName } from '../tree.js';
 
 export function release(options: { name?: string | number }): Rule {

@@ -1,10 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { join } from 'node:path';
-import { connectionUrl } from '../../lib/credentials/connection-url.js';
 import { applyTransforms, maskEntry } from '../../lib/credentials/entry.js';
-import { interpretEntry } from '../../lib/credentials/interpret-entry.js';
 import { selectEntry } from '../../lib/credentials/selector.js';
+import { connectionUrl } from '../../lib/databases/settings/connection-url.js';
+import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { tempDir } from '../support/temp.js';
 import { anyPassword, holds, refusal } from './helpers.js';
 

@@ -1,10 +1,10 @@
 import oracledb from 'oracledb';
-import { interpretEntry } from '../../lib/credentials/interpret-entry.js';
 import { connect } from '../../lib/databases/connect.js';
-import { SqlFailure } from '../../lib/databases/sql-failure.js';
 import { OracleConnection } from '../../lib/databases/oracle/connection.js';
 import { oracleConfig } from '../../lib/databases/oracle/driver-config.js';
 import { database } from '../../lib/databases/oracle/index.js';
+import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
+import { SqlFailure } from '../../lib/databases/sql-failure.js';
 import { freePort } from '../support/process.js';
 import { password } from '../support/test-database.js';
 

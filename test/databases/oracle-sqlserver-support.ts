@@ -1,6 +1,6 @@
 import { loadDatabase } from '../../lib/databases/connect.js';
-import { Migration } from '../../lib/migrations/migration.js';
-import { recordOffline } from '../../lib/migrations/recording/record.js';
+import { Migration } from '../../lib/migrations/scripts/migration.js';
+import { recordOffline } from '../../lib/migrations/scripts/recording/record.js';
 
 /** The statements of a script whose `up` is `body`, through the real recorder. */
 export async function statementsOf(database, body, identifiers = 'preserve') {

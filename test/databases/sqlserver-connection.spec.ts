@@ -1,5 +1,5 @@
-import { interpretEntry } from '../../lib/credentials/interpret-entry.js';
 import { connect } from '../../lib/databases/connect.js';
+import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { sqlServerConfig } from '../../lib/databases/sqlserver/driver-config.js';
 import { freePort, until } from '../support/process.js';
 import { password } from '../support/test-database.js';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { interpretEntry } from '../../lib/credentials/interpret-entry.js';
 import { connect } from '../../lib/databases/connect.js';
 import { readSchema } from '../../lib/databases/inspection.js';
 import { portableTypes } from '../../lib/databases/operations.js';
+import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { eachDatabase } from '../support/each-database.js';
 import { migratorOf } from '../support/scripts.js';
 

@@ -1,4 +1,4 @@
-import { marks, mark, sleepers, sleepSql } from '../fleet/support.js';
+import { mark, marks, sleepers, sleepSql } from '../migrations/fleet/support.js';
 import { usePostgres } from '../support/postgres.js';
 import { start, until } from '../support/process.js';
 import { projectRoot, tempDir } from '../support/temp.js';

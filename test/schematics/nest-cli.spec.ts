@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
 import { chmodSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { filesIn, projectWith } from '../generate/support.js';
 import { start } from '../support/process.js';
+import { filesIn, projectWith } from '../support/projects.js';
 import { projectRoot, writeFiles } from '../support/temp.js';
 import { newApp } from './support.js';
 

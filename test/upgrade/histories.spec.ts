@@ -1,8 +1,8 @@
 import { cpSync } from 'node:fs';
-import { filesIn, projectWith } from '../generate/support.js';
 import { indexes, tables, values } from '../support/catalog.js';
 import { eachDatabase } from '../support/each-database.js';
 import { bcdb } from '../support/process.js';
+import { filesIn, projectWith } from '../support/projects.js';
 import { releases, restore } from './releases.js';
 
 const ids = ['0-1', '0-2', '1-1', '1-2', '1-3', '2-1', '2-2', '2-3', '2-4', '2-5', '2-6', '3-1', '3-2'];

@@ -1,8 +1,8 @@
 import { Argument, type Command } from 'commander';
-import type { OldTool } from '../../migrations/adopt/old-tool.js';
-import { listIds } from '../../migrations/script.js';
+import { listIds } from '../../migrations/scripts/script.js';
 import { UsageError } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
+import type { OldTool } from '../../tools/adopt/old-tool.js';
 import {
   addMigrationOptions,
   addTimeoutOptions,
@@ -22,12 +22,12 @@ async function readOldTool(tool: string, { from, fromTable }: Flags): Promise<Ol
   if (tool === 'prisma') {
     if (fromTable)
       throw new UsageError("--from-table is for TypeORM. Prisma's table is always _prisma_migrations.");
-    return (await import('../../migrations/adopt/prisma.js')).readPrisma(from);
+    return (await import('../../tools/adopt/prisma.js')).readPrisma(from);
   }
   const { readTypeOrm } = await loadOptional(
     'typeorm',
     'Adopting its migrations',
-    () => import('../../../adapters/typeorm/adopted-history.js'),
+    () => import('../../../adapters/typeorm/adopt/read-migrations.js'),
   );
   return readTypeOrm(from, fromTable);
 }
@@ -45,7 +45,7 @@ export function register(program: Command): void {
     .option('--release <number>', 'the release that the scripts go in (default: 0)', wholeNumber);
   addTimeoutOptions(addMigrationOptions(command)).action(async (tool: string, flags: Flags) => {
     const old = await readOldTool(tool, flags);
-    const { adopt } = await import('../../migrations/adopt/adopt.js');
+    const { adopt } = await import('../../tools/adopt/adopt.js');
     const { written, applied, pending } = await adopt(old, migratorOptions(flags), flags.release);
     const lines = [
       ...(written.length > 0 ? written : ['Every migration has its script already.']),

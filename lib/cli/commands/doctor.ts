@@ -4,7 +4,7 @@ import { addSelectorOptions, type SelectorFlags, selectorFrom } from '../selecto
 const labels = { ok: 'ok  ', warning: 'warn', failure: 'FAIL' };
 
 async function doctor(flags: SelectorFlags): Promise<void> {
-  const { examine } = await import('../doctor/examine.js');
+  const { examine } = await import('../../tools/doctor/examine.js');
   for await (const { level, check, message } of examine(selectorFrom(flags))) {
     process.stdout.write(
       `${labels[level]}  ${check.padEnd(11)}  ${message.replaceAll('\n', `\n${' '.repeat(19)}`)}\n`,

@@ -8,8 +8,8 @@ export function register(program: Command): void {
     .option('--json', 'print JSON');
   addMigrationOptions(command).action(async (flags: MigrationFlags & { json?: boolean }) => {
     const [{ dump }, { schemaText }] = await Promise.all([
-      import('../../migrations/verify/dump.js'),
-      import('../../migrations/verify/text.js'),
+      import('../../tools/verify/dump.js'),
+      import('../../tools/verify/print-report.js'),
     ]);
     const objects = await dump(migratorOptions(flags));
     process.stdout.write(flags.json ? `${JSON.stringify({ objects }, null, 2)}\n` : schemaText(objects));

@@ -16,8 +16,8 @@ async function urlOf(selector: Selector): Promise<string> {
   if (selector.transforms?.includes('prisma')) {
     return (await import('../../../adapters/prisma/prisma-url.js')).prismaUrl(selector);
   }
-  const { connectionUrl } = await import('../../credentials/connection-url.js');
-  const { interpretEntry } = await import('../../credentials/interpret-entry.js');
+  const { connectionUrl } = await import('../../databases/settings/connection-url.js');
+  const { interpretEntry } = await import('../../databases/settings/interpret-entry.js');
   const { selectEntry } = await import('../../credentials/selector.js');
   const { extraParameters } = await import('../../credentials/split-url.js');
   const entry = await selectEntry(selector);

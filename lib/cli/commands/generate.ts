@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import { existsSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import type { ScriptPlace } from '../../migrations/generate/new-script.js';
-import type { NewFile } from '../../migrations/generate/releases.js';
-import type { ClassBody } from '../../migrations/generate/source-text.js';
 import { UsageError } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
 import { decodeText, UndecodableText } from '../../support/text.js';
+import type { ScriptPlace } from '../../tools/generate/new-script.js';
+import type { NewFile } from '../../tools/generate/releases.js';
+import type { ClassBody } from '../../tools/generate/source-text.js';
 import {
   addMigrationOptions,
   type MigrationFlags,
@@ -23,7 +23,7 @@ interface Flags extends MigrationFlags {
 
 async function pipedSql({ table = 'bcdb_migrations' }: Flags): Promise<string> {
   if (process.stdin.isTTY) stderrLogger.log('Type the SQL, then Ctrl-D.');
-  const { withoutDropOf } = await import('../../migrations/generate/new-script.js');
+  const { withoutDropOf } = await import('../../tools/generate/new-script.js');
   let given: string;
   try {
     given = decodeText(await buffer(process.stdin)).text;
@@ -39,10 +39,10 @@ async function bodyFromEntities(file: string, flags: Flags): Promise<ClassBody |
   const { loadAppSource } = await loadOptional(
     'typeorm',
     '--from-entities',
-    () => import('../../../adapters/typeorm/entity-source.js'),
+    () => import('../../../adapters/typeorm/app-source/app-source.js'),
   );
-  const { diffEntities } = await import('../../../adapters/typeorm/entity-diff.js');
-  const { bodyFromDatabase } = await import('../../migrations/generate/schema-change.js');
+  const { diffEntities } = await import('../../../adapters/typeorm/entities/diff-entities.js');
+  const { bodyFromDatabase } = await import('../../tools/generate/schema-change.js');
   const { openContext } = await import('../../migrations/migrator.js');
   // It comes first, because it may load the variables that choose the database.
   const source = await loadAppSource(file);
@@ -55,7 +55,7 @@ async function bodyFromEntities(file: string, flags: Flags): Promise<ClassBody |
 }
 
 async function filesFor(place: ScriptPlace, words: string[], flags: Flags): Promise<NewFile[]> {
-  const scripts = await import('../../migrations/generate/new-script.js');
+  const scripts = await import('../../tools/generate/new-script.js');
   const fields = words.filter((word) => word !== '-');
   const piped = fields.length < words.length;
   if (piped && !flags.sql) throw new UsageError('To read SQL from stdin, write --sql -.');
@@ -86,8 +86,8 @@ export function register(program: Command): void {
       ).conflicts('sql'),
     );
   addMigrationOptions(command).action(async (name: string, words: string[], flags: Flags) => {
-    const { DiskFolder } = await import('../../migrations/generate/disk-folder.js');
-    const { placeScript } = await import('../../migrations/generate/new-script.js');
+    const { DiskFolder } = await import('../../tools/generate/disk-folder.js');
+    const { placeScript } = await import('../../tools/generate/new-script.js');
     const scripts = new DiskFolder(flags.dir);
     const files = await filesFor(placeScript(scripts, name, flags.release), words, flags);
     for (const path of scripts.create(files)) process.stdout.write(`${path}\n`);

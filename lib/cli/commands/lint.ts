@@ -12,8 +12,8 @@ interface Flags extends MigrationFlags {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { lint } = await import('../../migrations/lint/index.js');
-  const { failures, reportJson, reportText, summary } = await import('../../migrations/lint/print-report.js');
+  const { lint } = await import('../../tools/lint/index.js');
+  const { failures, reportJson, reportText, summary } = await import('../../tools/lint/print-report.js');
   const report = await lint({ ...migratorOptions(flags), adapter: flags.adapter });
   process.stdout.write(flags.json ? reportJson(report) : reportText(report));
   stderrLogger.log(summary(report));

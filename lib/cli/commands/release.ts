@@ -8,8 +8,8 @@ export function register(program: Command): void {
     .argument('<name>', 'such as 2.10 or cages')
     .option('--dir <folder>', 'the folder of releases (default: db/migrate)')
     .action(async (name: string, { dir }: { dir?: string }) => {
-      const { DiskFolder } = await import('../../migrations/generate/disk-folder.js');
-      const { newRelease } = await import('../../migrations/generate/releases.js');
+      const { DiskFolder } = await import('../../tools/generate/disk-folder.js');
+      const { newRelease } = await import('../../tools/generate/releases.js');
       const scripts = new DiskFolder(dir);
       for (const path of scripts.create([newRelease(scripts, name)]))
         process.stdout.write(`${dirname(path)}\n`);

@@ -23,8 +23,8 @@ export function register(program: Command): void {
   addMigrationOptions(command).action(async (flags: VerifyFlags) => {
     const [{ openContext }, { verify }, { reportText }] = await Promise.all([
       import('../../migrations/migrator.js'),
-      import('../../migrations/verify/index.js'),
-      import('../../migrations/verify/text.js'),
+      import('../../tools/verify/index.js'),
+      import('../../tools/verify/print-report.js'),
     ]);
     const report = await verify(await openContext(migratorOptions(flags)), flags);
     process.stdout.write(flags.json ? `${JSON.stringify(report, null, 2)}\n` : reportText(report, flags));

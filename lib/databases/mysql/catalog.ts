@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import type { Queryable } from '../database.js';
 import type { CatalogOptions, Schema } from '../inspection.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase } from '../sql/canonical.js';
 import { CatalogReader, inOrder, type TextRow } from './catalog-reader.js';
 import { readTables } from './catalog-tables.js';

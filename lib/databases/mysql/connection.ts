@@ -1,7 +1,7 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { codeOf, CredentialsError, messageOf, MissingPackageError } from '../../support/errors.js';
 import { isMissingPackage } from '../../support/optional-package.js';
 import type { Connection, Row } from '../database.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { mariadbConfig, mysql2Config, tlsChoices } from './driver-config.js';
 

@@ -1,7 +1,7 @@
 import type { ConnectionConfig } from 'mariadb';
 import type { ConnectionOptions } from 'mysql2';
 import { connect, isIP, type Socket } from 'node:net';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 
 /** Whether to use TLS: the first choice, then the fallback if the mode has one. */
 export function tlsChoices({ tls }: ConnectionSettings): [boolean, boolean?] {

@@ -1,6 +1,6 @@
 import type { PoolConfig } from 'mariadb';
 import type { PoolOptions } from 'mysql2';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { quoteName } from './connection.js';
 import { mariadbConfig, mysql2Config } from './driver-config.js';
 

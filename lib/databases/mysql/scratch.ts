@@ -1,5 +1,5 @@
-import { type ConnectionSettings, withSettings } from '../../credentials/connection-settings.js';
 import type { Scratch, ScratchSource } from '../inspection.js';
+import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { SqlFailure } from '../sql-failure.js';
 import {
   checkArrival,

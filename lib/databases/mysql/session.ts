@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import type { Connection, Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { runEach, type SqlFailure } from '../sql-failure.js';
 import { tokens, unquote } from '../sql/lexer.js';
 import { quoteName } from './connection.js';

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import type OracleDb from 'oracledb';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
 import type { Connection, Row, Session, SessionOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { oracleConfig } from './driver-config.js';
 import { quoteName, storedName, variableStatements } from './text.js';

@@ -1,5 +1,5 @@
-import type { ConnectionSettings, TlsSettings } from '../../credentials/connection-settings.js';
 import { CredentialsError } from '../../support/errors.js';
+import type { ConnectionSettings, TlsSettings } from '../settings/connection-settings.js';
 
 /** The part of `oracledb`'s connection attributes that an entry decides. */
 export interface OracleConfig {

@@ -1,5 +1,5 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { ScriptError } from '../../support/errors.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type LiteralStyle, quoteString, utcText } from '../sql/values.js';
 
 const maxLiteralBytes = 4000;

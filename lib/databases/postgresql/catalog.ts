@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import type { Queryable } from '../database.js';
 import type { CatalogOptions, Schema } from '../inspection.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { canonical, foldingWords, render, renderView, type Spelling } from '../sql/canonical.js';
 import { catalogQuery } from './catalog-query.js';
 import { quoteName } from './driver-config.js';

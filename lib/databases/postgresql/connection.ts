@@ -1,9 +1,9 @@
 import { hostname } from 'node:os';
 import type pg from 'pg';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
 import type { Connection, Row } from '../database.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { pgConfig, quoteName, tlsChoices } from './driver-config.js';
 

@@ -1,5 +1,5 @@
 import type { ClientConfig } from 'pg';
-import type { ConnectionSettings, TlsSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings, TlsSettings } from '../settings/connection-settings.js';
 import { quoteName } from '../sql/values.js';
 
 export { quoteName };

@@ -1,7 +1,7 @@
 import type { Pool, PoolConfig } from 'pg';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
-import { connectionUrl } from '../../credentials/connection-url.js';
 import { messageOf } from '../../support/errors.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
+import { connectionUrl } from '../settings/connection-url.js';
 import { pgConfig } from './driver-config.js';
 
 /** The session settings as libpq's `options`, which a URL carries in the same spelling. */

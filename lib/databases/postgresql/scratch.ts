@@ -1,7 +1,7 @@
-import { type ConnectionSettings, withSettings } from '../../credentials/connection-settings.js';
 import { ConnectionError } from '../../support/errors.js';
 import type { Queryable } from '../database.js';
 import type { Scratch, ScratchSource } from '../inspection.js';
+import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { SqlFailure } from '../sql-failure.js';
 import { checkArrival, creationDenied, inDatabase, newScratchName } from '../sql/scratch-server.js';
 import { quoteName } from './driver-config.js';

@@ -1,8 +1,8 @@
 import type pg from 'pg';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { UsageError } from '../../support/errors.js';
 import type { Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import type { SqlFailure } from '../sql-failure.js';
 import { type BackendKey, Channel } from './channel.js';
 import { quoteName, sessionVariables } from './driver-config.js';

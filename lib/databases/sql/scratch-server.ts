@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { type ConnectionSettings, withSettings } from '../../credentials/connection-settings.js';
 import { BcdbError } from '../../support/errors.js';
 import { connect } from '../connect.js';
 import type { Connection } from '../database.js';
+import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 
 export const scratchPrefix = 'bcdb_scratch_';
 

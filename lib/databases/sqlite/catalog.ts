@@ -1,6 +1,6 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import type { Queryable } from '../database.js';
 import type { CatalogOptions, Schema, SchemaObject } from '../inspection.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase, render } from '../sql/canonical.js';
 import { keyword, tokens } from '../sql/lexer.js';
 import { nameOf, spell, tableObjects } from './catalog-table.js';

@@ -2,11 +2,11 @@ import type Sqlite from 'better-sqlite3';
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { types } from 'node:util';
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
 import { codeOf, FileSystemError, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
 import type { Connection, OpenOptions, Row } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { SqlFailure } from '../sql-failure.js';
 import { quoteName, utcText } from '../sql/values.js';
 

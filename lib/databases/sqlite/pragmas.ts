@@ -1,4 +1,4 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 
 /** The entry's `variables`, whose names were checked when it was interpreted. A pragma takes no parameters. */
 export function pragmaStatements({ variables }: ConnectionSettings): string[] {

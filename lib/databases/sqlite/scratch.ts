@@ -1,9 +1,9 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type ConnectionSettings, withSettings } from '../../credentials/connection-settings.js';
 import { FileSystemError, messageOf } from '../../support/errors.js';
 import type { Scratch, ScratchSource } from '../inspection.js';
+import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { opening } from '../sql/lexer.js';
 import { inDatabase, newScratchName } from '../sql/scratch-server.js';
 import { quoteString } from '../sql/values.js';

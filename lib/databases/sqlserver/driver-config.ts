@@ -1,4 +1,4 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 
 /** The part of `mssql`'s configuration that an entry decides. */
 export interface SqlServerConfig {

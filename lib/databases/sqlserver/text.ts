@@ -1,4 +1,4 @@
-import type { ConnectionSettings } from '../../credentials/connection-settings.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 
 export const bracket = (name: string): string => `[${name.replaceAll(']', ']]')}]`;
 

@@ -2,14 +2,14 @@ import type { Row } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
-import { stopIfInterrupted } from '../poll.js';
-import type { HistoryChange } from '../predecessors/predecessor.js';
-import type { Prepared } from '../prepare.js';
-import type { Position } from '../script.js';
+import type { HistoryChange } from '../history/adopted/adopted-history.js';
+import type { Prepared } from '../scripts/compile-step.js';
+import type { Position } from '../scripts/script.js';
+import { cancellable } from './cancellable.js';
 import { type Executor, expanded, finishedChange } from './executor.js';
 import { blame } from './failure.js';
-import { cancellable } from './interrupt.js';
-import type { Run } from './locked-run.js';
+import { stopIfInterrupted } from './poll.js';
+import type { Run } from './with-lock.js';
 
 // Larger batches outlive the young generation, and a big file's garbage would then pile up in the heap.
 const isFull = (statements: number, characters: number): boolean =>

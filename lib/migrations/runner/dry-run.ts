@@ -1,10 +1,10 @@
 import type { Dialect, Statement } from '../../databases/dialect.js';
-import type { Context } from '../context.js';
-import { isPartial } from '../history.js';
-import { prepare, type Prepared, statementsOf } from '../prepare.js';
+import type { Survey } from '../history/combined-history.js';
+import { isPartial } from '../history/read-history.js';
+import type { Context } from '../migration-setup.js';
 import type { StepResult } from '../result.js';
-import type { Step } from '../script.js';
-import type { Survey } from '../survey.js';
+import { prepare, type Prepared, statementsOf } from '../scripts/compile-step.js';
+import type { Step } from '../scripts/script.js';
 import { explain } from './failure.js';
 
 const comment = (text: string): string => text.replace(/^/gm, '-- ');

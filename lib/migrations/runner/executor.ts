@@ -2,12 +2,12 @@ import type { Row, Session } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
 import { ScriptError } from '../../support/errors.js';
-import type { HistoryChange } from '../predecessors/predecessor.js';
-import { checkSegment, type Prepared, statementsOf } from '../prepare.js';
-import type { Query } from '../recording/recorder.js';
-import type { Position } from '../script.js';
+import type { HistoryChange } from '../history/adopted/adopted-history.js';
+import { checkSegment, type Prepared, statementsOf } from '../scripts/compile-step.js';
+import type { Query } from '../scripts/recording/recorder.js';
+import type { Position } from '../scripts/script.js';
 import { blame } from './failure.js';
-import type { Run } from './locked-run.js';
+import type { Run } from './with-lock.js';
 
 /** One way of running a script's statements and recording that it ran. */
 export interface Executor {

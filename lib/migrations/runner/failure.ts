@@ -2,9 +2,9 @@ import { withoutPassword } from '../../databases/connect.js';
 import type { Statement } from '../../databases/dialect.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import { BcdbError, FileSystemError, messageOf, ScriptError } from '../../support/errors.js';
-import type { Context } from '../context.js';
 import { IrreversibleMigration, MigrationError } from '../errors.js';
-import type { Step } from '../script.js';
+import type { Context } from '../migration-setup.js';
+import type { Step } from '../scripts/script.js';
 
 /** A failure, with the statement that it came from. */
 export class StatementFailed extends Error {

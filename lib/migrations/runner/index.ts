@@ -1,12 +1,12 @@
 import type { Connection } from '../../databases/database.js';
-import { type Context, withConnection } from '../context.js';
-import type { History } from '../history.js';
-import { parseTarget, planMigration, planRollback } from '../plan.js';
+import { survey } from '../history/combined-history.js';
+import type { History } from '../history/read-history.js';
+import { type Context, withConnection } from '../migration-setup.js';
 import type { MigrationResult } from '../result.js';
-import type { Step } from '../script.js';
-import { survey } from '../survey.js';
-import { withLock } from './locked-run.js';
+import type { Step } from '../scripts/script.js';
+import { parseTarget, planMigration, planRollback } from './plan.js';
 import { runSteps } from './run-steps.js';
+import { withLock } from './with-lock.js';
 
 type Planner = (history: History) => Step[];
 

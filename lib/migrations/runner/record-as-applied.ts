@@ -1,6 +1,6 @@
-import { prepare } from '../prepare.js';
-import { byPosition, type Script } from '../script.js';
-import type { Run } from './locked-run.js';
+import { prepare } from '../scripts/compile-step.js';
+import { byPosition, type Script } from '../scripts/script.js';
+import type { Run } from './with-lock.js';
 
 /** Writes history rows without running anything, all or none. */
 export async function recordAsApplied(

@@ -1,13 +1,13 @@
 import type { Statement } from '../../databases/dialect.js';
 import { tokens, unquote } from '../../databases/sql/lexer.js';
-import { volatileSlots } from '../changes.js';
-import { differingSlots } from '../digest.js';
 import { RepairNeededError } from '../errors.js';
-import { isPartial } from '../history.js';
-import type { Prepared } from '../prepare.js';
-import type { Step } from '../script.js';
-import type { Run } from './locked-run.js';
-import { noProgress, type Progress, settle } from './progress.js';
+import { noProgress, type Progress, settle } from '../history/progress.js';
+import { isPartial } from '../history/read-history.js';
+import type { Prepared } from '../scripts/compile-step.js';
+import { differingSlots } from '../scripts/digest.js';
+import { volatileSlots } from '../scripts/edit-detection.js';
+import type { Step } from '../scripts/script.js';
+import type { Run } from './with-lock.js';
 
 export function inDoubtError({ script }: Step, statement: string, why: string): RepairNeededError {
   return new RepairNeededError(

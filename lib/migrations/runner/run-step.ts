@@ -1,11 +1,11 @@
-import { isPartial } from '../history.js';
-import { prepare, type Prepared } from '../prepare.js';
-import type { Position } from '../script.js';
+import { isPartial } from '../history/read-history.js';
+import { prepare, type Prepared } from '../scripts/compile-step.js';
+import type { Position } from '../scripts/script.js';
 import { AtomicExecutor, isOneBatch } from './atomic-executor.js';
 import { execute } from './executor.js';
 import { explain } from './failure.js';
-import type { Run } from './locked-run.js';
-import { retryingOnLockTimeout } from './retry.js';
+import { retryingOnLockTimeout } from './lock-timeout-retry.js';
+import type { Run } from './with-lock.js';
 
 async function attempt(run: Run, prepared: Prepared, after?: Position): Promise<void> {
   const { context, history } = run;

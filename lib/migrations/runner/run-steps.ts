@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { stopIfInterrupted } from '../poll.js';
-import { prepare, type Prepared } from '../prepare.js';
 import type { StepResult } from '../result.js';
-import type { Step } from '../script.js';
+import { prepare, type Prepared } from '../scripts/compile-step.js';
+import type { Step } from '../scripts/script.js';
 import { explain } from './failure.js';
-import type { Run } from './locked-run.js';
+import { stopIfInterrupted } from './poll.js';
 import { runStep, sendEarly } from './run-step.js';
+import type { Run } from './with-lock.js';
 
 // An everyday deploy has a few scripts, and gains nothing from having several on the way at once.
 const longRun = 10;

@@ -2,17 +2,17 @@ import type { Row } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
-import { Digest } from '../digest.js';
-import { stopIfInterrupted } from '../poll.js';
-import type { HistoryChange } from '../predecessors/predecessor.js';
-import type { Prepared } from '../prepare.js';
+import type { HistoryChange } from '../history/adopted/adopted-history.js';
+import { type Progress, settle } from '../history/progress.js';
+import { QueryResults } from '../history/query-results.js';
+import type { Prepared } from '../scripts/compile-step.js';
+import { Digest } from '../scripts/digest.js';
+import { cancellable } from './cancellable.js';
 import { type Executor, expanded, finishedChange } from './executor.js';
 import { blame, excerpt } from './failure.js';
-import { cancellable } from './interrupt.js';
-import type { Run } from './locked-run.js';
-import { type Progress, settle } from './progress.js';
-import { QueryResults } from './query-results.js';
+import { stopIfInterrupted } from './poll.js';
 import { inDoubtError, loadProgress, Replay } from './resume.js';
+import type { Run } from './with-lock.js';
 
 /**
  * Runs a script that can't be one transaction, so that it can resume after a crash at any point. A statement that

@@ -32,7 +32,9 @@ try {
   symlinkSync(root, join(work, 'node_modules/nestjs-bcdb'));
   symlinkSync(join(checkout, 'node_modules/typeorm'), join(work, 'node_modules/typeorm'));
   for (const name of ['app', 'part-way']) cpSync(join(fixtures, name), join(work, name), { recursive: true });
-  cpSync(join(root, 'test/adoption/fixtures/typeorm'), join(work, 'app/src'), { recursive: true });
+  cpSync(join(checkout, 'test/adapters/typeorm/adopt/fixtures/typeorm'), join(work, 'app/src'), {
+    recursive: true,
+  });
 
   const release = { work, fixtures, cli: join(root, 'dist/esm/lib/cli') };
   await pinHistories(release);

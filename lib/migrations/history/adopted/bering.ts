@@ -1,0 +1,60 @@
+import { idOf, type Position } from '../../scripts/script.js';
+import type { Predecessor, PredecessorSource } from './adopted-history.js';
+
+const table = 'bering_version';
+
+function highestByRelease(positions: Iterable<Position>): Map<number, number> {
+  const highest = new Map<number, number>();
+  for (const { release, number } of positions)
+    highest.set(release, Math.max(number, highest.get(release) ?? 0));
+  return highest;
+}
+
+/** Bering keeps only the highest number applied in each release. */
+export async function readBering({
+  context,
+  dialect,
+  history,
+  tableName,
+  readTable,
+}: PredecessorSource): Promise<Predecessor[]> {
+  const rows = await readTable(table, ['release', 'migration']);
+  if (!rows) return [];
+  const versions = highestByRelease(
+    rows.map((row) => ({ release: Number(row.release), number: Number(row.migration) })),
+  );
+  const [ours, onDisk] = [highestByRelease(history.values()), highestByRelease(context.scripts)];
+  const [release, migration] = [dialect.quote('release'), dialect.quote('migration')];
+
+  return [
+    {
+      tool: 'Bering',
+      // Below our own highest number its table only echoes us, and a script added in a gap there is still pending.
+      applied: context.scripts.filter(
+        (script) =>
+          script.number <= (versions.get(script.release) ?? 0) &&
+          script.number > (ours.get(script.release) ?? 0),
+      ),
+      beyondScripts: Array.from(versions, ([release, number]) => ({
+        id: idOf({ release, number }),
+        release,
+        number,
+        name: '',
+      })).filter((version) => version.number > (onDisk.get(version.release) ?? 0)),
+      keepInStep(script, direction) {
+        const remaining = (): Position[] =>
+          [...history.values()].filter(({ id, state }) => id !== script.id && state === 'applied');
+        const version =
+          direction === 'up'
+            ? Math.max(script.number, versions.get(script.release) ?? 0)
+            : (highestByRelease(remaining()).get(script.release) ?? 0);
+        const sql = [`DELETE FROM ${tableName(table)} WHERE ${release} = ${script.release}`];
+        if (version > 0)
+          sql.push(
+            `INSERT INTO ${tableName(table)} (${release}, ${migration}) VALUES (${script.release}, ${version})`,
+          );
+        return { sql, committed: () => void versions.set(script.release, version) };
+      },
+    },
+  ];
+}

@@ -1,0 +1,66 @@
+import { UsageError } from '../../support/errors.js';
+import { settle } from '../history/progress.js';
+import { type HistoryRow, isPartial } from '../history/read-history.js';
+import { type Context, withConnection } from '../migration-setup.js';
+import type { RepairOptions } from '../migrator.js';
+import { byPosition, listIds } from '../scripts/script.js';
+import { parseTarget } from './plan.js';
+import { recordAsApplied } from './record-as-applied.js';
+import { type Run, withLock } from './with-lock.js';
+
+const locked = <Result>(context: Context, work: (run: Run) => Promise<Result>): Promise<Result> =>
+  withConnection(context, { readOnly: false }, (connection) => withLock(context, connection, work));
+
+export async function baseline(context: Context, to: string | number): Promise<string[]> {
+  const target = parseTarget(to, context);
+  return locked(context, async (run) => {
+    const covered = context.scripts.filter((script) => byPosition(script, target) <= 0);
+    const partial = covered.flatMap(({ id }) => run.history.rows.get(id) ?? []).find(isPartial);
+    if (partial)
+      throw new UsageError(
+        `Script ${partial.id} stopped part-way. Finish it, or settle it with \`bcdb repair\`.`,
+      );
+    const unrecorded = covered.filter(({ id }) => run.history.rows.get(id)?.state !== 'applied');
+    await recordAsApplied(run, unrecorded);
+    return unrecorded.map(({ id }) => id);
+  });
+}
+
+function chooseRow({ history }: Run, id: string | undefined): HistoryRow | undefined {
+  if (id !== undefined) return history.rows.get(id);
+  const partial = [...history.rows.values()].filter(isPartial);
+  if (partial.length === 1) return partial[0];
+  throw new UsageError(
+    partial.length
+      ? `Name one of the scripts that stopped part-way: ${listIds(partial)}.`
+      : 'No script stopped part-way. Name the script to repair, such as 2-1.',
+  );
+}
+
+export function repair(context: Context, { script: given, as }: RepairOptions): Promise<string> {
+  return locked(context, async (run) => {
+    const { history } = run;
+    const row = chooseRow(run, given);
+    const id = row?.id ?? given ?? '';
+    const script = context.scripts.find((each) => each.id === id);
+    if (as === 'applied') {
+      if (!script)
+        throw new UsageError(`There is no script ${id}. Write its id as \`bcdb status\` shows it.`);
+      await recordAsApplied(run, [script]);
+      return id;
+    }
+    if (!row)
+      throw new UsageError(`The history has no script ${id}. Write its id as \`bcdb status\` shows it.`);
+    if (as === 'pending') {
+      await history.write(history.reverted(script ?? row));
+      return id;
+    }
+    const saved = isPartial(row) ? await history.readProgress(row) : undefined;
+    if (!saved?.progress.inDoubt)
+      throw new UsageError(`Script ${id} has no statement in doubt. Run \`bcdb migrate\` to carry on.`);
+    await history.write(
+      history.progressed(row, row.state === 'applying' ? 'up' : 'down', settle(saved.progress, as)),
+    );
+    return id;
+  });
+}

@@ -1,0 +1,66 @@
+import type { Dialect, Statement } from '../../databases/dialect.js';
+import { ScriptError } from '../../support/errors.js';
+import type { Context } from '../migration-setup.js';
+import { Digest } from './digest.js';
+import { record, type Recording } from './recording/record.js';
+import type { Segment } from './recording/recorder.js';
+import type { Step } from './script.js';
+
+interface Traits {
+  /** Whether it reads the catalog or changes session settings. */
+  needsSession: boolean;
+  /** The size of its SQL. */
+  statements: number;
+  characters: number;
+}
+
+/** A step whose script has been recorded and checked as far as its first query. */
+export interface Prepared extends Step, Traits {
+  recording: Recording;
+  digest: Digest;
+}
+
+export function* statementsOf(dialect: Dialect, { operations }: Segment): Generator<Statement, void> {
+  for (const operation of operations) yield* dialect.compile(operation);
+}
+
+/** Compiles a whole segment and throws the SQL away, so that a mistake stops it before any of it has run. */
+export function checkSegment(
+  dialect: Dialect,
+  { operations, query }: Segment,
+  transaction: boolean,
+  digest?: Digest,
+): Traits {
+  const traits = { needsSession: false, statements: 0, characters: 0 };
+  const asked = query && { kind: 'execute' as const, sql: query.sql };
+  for (const operation of asked ? [...operations, asked] : operations) {
+    if (operation.kind !== 'execute') digest?.addOperation(operation);
+    for (const statement of dialect.compile(operation)) {
+      if (operation.kind === 'execute')
+        digest?.addStatement(statement, operation === asked ? query?.params : []);
+      traits.needsSession ||= statement.role === 'session' || statement.expand !== undefined;
+      traits.statements++;
+      traits.characters += statement.sql.length;
+      if (transaction && statement.needsNoTransaction) {
+        throw new ScriptError(
+          `"${statement.sql.slice(0, 60)}" can't run in a transaction. Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.`,
+        );
+      }
+    }
+  }
+  return traits;
+}
+
+export async function prepare(
+  { database }: Context,
+  dialect: Dialect,
+  step: Step,
+  fresh = false,
+): Promise<Prepared> {
+  const recording = await record(step.script, step.direction, { database: database.name, fresh });
+  const digest = new Digest(dialect.syntax);
+  const traits = checkSegment(dialect, recording.first, recording.transaction, digest);
+  if (recording.first.query && recording.type)
+    digest.addText((await import('./class-text.js')).classText(recording.type));
+  return { ...step, ...traits, recording, digest };
+}

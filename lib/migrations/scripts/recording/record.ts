@@ -1,0 +1,124 @@
+import type { Row } from '../../../databases/database.js';
+import type { Operation } from '../../../databases/operations.js';
+import { ScriptError } from '../../../support/errors.js';
+import { IrreversibleMigration, MissingDown } from '../../errors.js';
+import { loadClass } from '../load-class.js';
+import type { Migration, MigrationClass } from '../migration.js';
+import { readScriptFile } from '../script-file.js';
+import type { Direction, Script } from '../script.js';
+import { type Query, Recorder, type RecorderOptions, type Segment } from './recorder.js';
+import { reverse, underivable } from './reverse.js';
+
+/** A script that has been run as far as it can go without a database. */
+export interface Recording {
+  transaction: boolean;
+  /** Absent for a SQL script. */
+  type?: MigrationClass;
+  first: Segment;
+  /** The segment after a query that has been answered. */
+  next(): Promise<Segment>;
+}
+
+export interface RecordOptions extends RecorderOptions {
+  /** Runs the module's top-level code again. */
+  fresh?: boolean;
+}
+
+const complete = (transaction: boolean, operations: Operation[], type?: MigrationClass): Recording => ({
+  transaction,
+  type,
+  first: { operations },
+  next: () => Promise.resolve({ operations: [] }),
+});
+
+// Any space but a line end, because text pasted from a page has no-break spaces.
+const directiveLine = /^[^\S\r\n]*--[^\S\r\n]*bcdb:[^\S\r\n]*(\S*)(.*)/gim;
+
+function recordSql(script: Script, direction: Direction): Recording {
+  const file = direction === 'up' ? script.file : script.downFile;
+  if (file === undefined) throw new MissingDown('It has no .down.sql file. Add one.');
+  const sql = readScriptFile(file);
+  const lines = [...sql.matchAll(directiveLine)];
+  const directives = lines.map(([, word = '']) => word.toLowerCase());
+  const irreversible = lines[directives.indexOf('irreversible')];
+  if (irreversible) {
+    if (direction === 'up') throw new ScriptError('"-- bcdb: irreversible" belongs in its .down.sql file.');
+    throw new IrreversibleMigration(irreversible[2]?.trim() || undefined);
+  }
+  const unknown = directives.find((word) => word !== 'no-transaction' && word !== 'accept');
+  if (unknown !== undefined)
+    throw new ScriptError(`"-- bcdb: ${unknown}" is unknown. Did you mean "-- bcdb: no-transaction"?`);
+  return complete(!directives.includes('no-transaction'), [{ kind: 'execute', sql, file }]);
+}
+
+function methodFor(instance: Migration, direction: Direction): Direction | 'change' {
+  if (instance.change && (instance.up || instance.down))
+    throw new ScriptError('It has change() beside up() or down(). Keep one or the other.');
+  if (instance.change) return 'change';
+  if (!instance.up) throw new ScriptError('It has neither up() nor change(). Add one.');
+  if (!instance[direction]) throw new MissingDown('It has no down(). Add one.');
+  return direction;
+}
+
+export async function record(
+  script: Script,
+  direction: Direction,
+  options: RecordOptions,
+): Promise<Recording> {
+  if (script.kind === 'sql') return recordSql(script, direction);
+  const type = await loadClass(script, options.fresh);
+  const instance = new type();
+  const method = methodFor(instance, direction);
+  const transaction: unknown =
+    instance.transaction ?? (type as { transaction?: unknown }).transaction ?? true;
+  if (typeof transaction !== 'boolean') throw new ScriptError('Its "transaction" must be true or false.');
+
+  const recorder = new Recorder(script, options);
+  recorder.start(instance, () => instance[method]?.());
+  const first = await recorder.next();
+  if (method !== 'change' || direction === 'up')
+    return { transaction, type, first, next: () => recorder.next() };
+  if (first.query) throw underivable('query');
+  return complete(transaction, reverse(first.operations), type);
+}
+
+export interface OfflineRecording {
+  transaction: boolean;
+  type?: MigrationClass;
+  /** Each query is among them, as an `execute`. */
+  operations: Operation[];
+  /** Whether the script was followed to its end. */
+  complete: boolean;
+}
+
+const maxMadeUpAnswers = 1000;
+
+/** Records without a database. It stops after the first query, unless `answer` makes up the rows. */
+export async function recordOffline(
+  script: Script,
+  direction: Direction,
+  { answer, ...options }: RecordOptions & { answer?: (query: Query) => Row[] },
+): Promise<OfflineRecording> {
+  const recording = await record(script, direction, options);
+  const result = {
+    transaction: recording.transaction,
+    type: recording.type,
+    operations: [] as Operation[],
+    complete: false,
+  };
+  let segment: Segment | undefined = recording.first;
+  for (let answers = 0; segment; answers++) {
+    const { operations, query }: Segment = segment;
+    for (const operation of operations) result.operations.push(operation);
+    if (!query) return { ...result, complete: true };
+    result.operations.push({ kind: 'execute', sql: query.sql, origin: query.origin });
+    if (!answer || answers === maxMadeUpAnswers) break;
+    query.answer(answer(query));
+    // Made-up rows can trip a script that real ones would not.
+    segment = await recording.next().catch((error: unknown) => {
+      if (error instanceof ScriptError) throw error;
+      return undefined;
+    });
+  }
+  return result;
+}

@@ -1,0 +1,147 @@
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
+import type { Row } from '../../../databases/database.js';
+import type { Operation, Origin, Scalar } from '../../../databases/operations.js';
+import type { DatabaseName } from '../../../databases/settings/connection-settings.js';
+import { ScriptError } from '../../../support/errors.js';
+import { type Migration, recorderKey } from '../migration.js';
+import { readScriptFile } from '../script-file.js';
+import type { Script } from '../script.js';
+import * as read from './arguments.js';
+import { tableCalls } from './calls.js';
+
+export interface Query {
+  sql: string;
+  params: Scalar[];
+  origin?: Origin;
+  /** Lets the script carry on. */
+  answer(rows: Row[]): void;
+}
+
+/** The calls up to a `query()`, or without one up to the script's end. */
+export interface Segment {
+  operations: Operation[];
+  query?: Query;
+}
+
+export interface RecorderOptions {
+  database: DatabaseName;
+  /** Gives each operation its `origin`. It costs a stack trace a call. */
+  locate?: boolean;
+}
+
+const namesOf = (database: DatabaseName): string[] =>
+  database === 'mysql' ? ['mysql', 'mariadb'] : [database];
+
+/** Collects the calls of one run of `up`, `down` or `change`, and hands them out in segments. */
+export class Recorder {
+  private operations: Operation[] = [];
+  private readonly ready: Segment[] = [];
+  private failure?: { error: unknown };
+  private ended = false;
+  private wake?: () => void;
+
+  constructor(
+    private readonly script: Script,
+    private readonly options: RecorderOptions,
+  ) {}
+
+  start(instance: Migration, body: () => unknown): void {
+    Object.defineProperty(instance, recorderKey, {
+      value: (method: string, args: unknown[]) => this.receive(method, args),
+    });
+    new Promise((done) => done(body())).then(
+      () => {
+        this.ended = true;
+        this.publish();
+      },
+      (error: unknown) => {
+        this.failure ??= { error };
+        this.wake?.();
+      },
+    );
+  }
+
+  async next(): Promise<Segment> {
+    while (true) {
+      if (this.failure) throw this.failure.error;
+      const segment = this.ready.shift();
+      if (segment) return segment;
+      await new Promise<void>((wake) => (this.wake = wake));
+    }
+  }
+
+  private publish(query?: Query): void {
+    this.ready.push({ operations: this.operations, query });
+    this.operations = [];
+    this.wake?.();
+  }
+
+  private receive(method: string, args: unknown[]): unknown {
+    try {
+      if (this.ended) throw new ScriptError('It came after the script had returned. An await is missing.');
+      return this.record(method, args);
+    } catch (error) {
+      if (!(error instanceof ScriptError)) throw error;
+      const line = this.origin()?.line;
+      const located = new ScriptError(`${method}()${line ? ` on line ${line}` : ''}: ${error.message}`);
+      // Kept, so that the script fails even if it catches this.
+      this.failure ??= { error: located };
+      throw located;
+    }
+  }
+
+  private record(method: string, [first, ...rest]: unknown[]): unknown {
+    if (method === 'databaseMatches') {
+      const pattern = new RegExp(types.isRegExp(first) ? first.source : read.text(first, 'The pattern'), 'i');
+      return namesOf(this.options.database).some((name) => pattern.test(name));
+    }
+    const origin = this.options.locate ? this.origin() : undefined;
+    if (method === 'query') {
+      const [given = []] = rest;
+      if (!Array.isArray(given)) throw read.invalid('The parameters', 'a list');
+      const query = {
+        sql: read.text(first, 'The SQL'),
+        params: given.map((value, index) => read.parameter(value, `Parameter ${index + 1}`)),
+        origin,
+      };
+      return new Promise((answer) => this.publish({ ...query, answer }));
+    }
+    for (const operation of [this.operationsOf(method, first, rest)].flat()) {
+      this.operations.push(origin ? { ...operation, origin } : operation);
+    }
+    return undefined;
+  }
+
+  private operationsOf(method: string, first: unknown, rest: unknown[]): Operation | Operation[] {
+    if (method === 'execute') {
+      if (typeof first !== 'string') throw read.invalid('The SQL', 'a string');
+      return { kind: 'execute', sql: first };
+    }
+    if (method === 'external') {
+      const file = resolve(
+        this.script.migration ? '' : dirname(this.script.file),
+        read.text(first, 'The path'),
+      );
+      return { kind: 'execute', sql: readScriptFile(file), file };
+    }
+    const call = tableCalls[method];
+    if (!call)
+      throw new ScriptError('It is unknown to this runner. Install one version of nestjs-bcdb only.');
+    return call(read.text(first, "The table's name"), ...rest);
+  }
+
+  /** The innermost place in the script's own file on the way to this call. */
+  private origin(): Origin | undefined {
+    const limit = Error.stackTraceLimit;
+    Error.stackTraceLimit = 40;
+    const { stack = '' } = new Error();
+    Error.stackTraceLimit = limit;
+    for (const [, place = '', line] of stack.matchAll(/^\s+at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/gm)) {
+      const file = place.startsWith('file:') ? fileURLToPath(place) : place;
+      if (resolve(file) === this.script.file) return { file: this.script.file, line: Number(line) };
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Connection } from '../../databases/database.js';
+import type { Dialect } from '../../databases/dialect.js';
+import { PendingScriptsError } from '../../migrations/errors.js';
+import { pendingIn, survey } from '../../migrations/history/combined-history.js';
+import { type Context, withConnection } from '../../migrations/migration-setup.js';
+import type { Parameter } from '../../migrations/scripts/script-api.js';
+import { listIds } from '../../migrations/scripts/script.js';
+import { type ClassBody, quoted, quotedSql } from './source-text.js';
+import { needsNoTransaction } from './transaction-needs.js';
+
+interface Sql {
+  sql: string;
+  params: Parameter[];
+}
+
+/** The statements between a database and an ORM's model. */
+export interface SchemaChange {
+  up: Sql[];
+  down: Sql[];
+  /** What to check before running them. */
+  notes: string[];
+}
+
+function call({ sql, params }: Sql): string {
+  if (params.length === 0) return `this.execute(${quotedSql(sql)});`;
+  const values = params.map((value) => (typeof value === 'string' ? quoted(value) : JSON.stringify(value)));
+  return `await this.query(${quotedSql(sql)}, [${values.join(', ')}]);`;
+}
+
+/** The script for what `compare` finds in an up-to-date database, or nothing if it finds no difference. */
+export function bodyFromDatabase(
+  context: Context,
+  compare: (database: { connection: Connection; dialect: Dialect }) => Promise<SchemaChange>,
+): Promise<ClassBody | undefined> {
+  return withConnection(context, { readOnly: true }, async (connection) => {
+    const found = await survey(context, connection);
+    const pending = pendingIn(context, found);
+    if (pending.length > 0) {
+      throw new PendingScriptsError(
+        `Scripts are pending: ${listIds(pending)}. The new script would repeat their changes, so run \`bcdb migrate\` first.`,
+        pending.map(({ id }) => id),
+      );
+    }
+    if (found.warning) context.logger.warn(found.warning);
+    const { up, down, notes } = await compare({ connection, dialect: found.dialect });
+    if (up.length === 0) return undefined;
+    for (const note of notes) context.logger.warn(note);
+    const transaction = ![up, down].some((list) =>
+      needsNoTransaction(found.dialect, list.map(({ sql }) => sql).join(';\n')),
+    );
+    return { methods: { up: up.map(call), down: down.map(call) }, transaction };
+  });
+}

@@ -1,0 +1,111 @@
+import { locate, pickSelector, type Selector } from '../../credentials/selector.js';
+import { databaseNames } from '../../databases/hazards.js';
+import type { DatabaseName } from '../../databases/settings/connection-settings.js';
+import { interpretEntry } from '../../databases/settings/interpret-entry.js';
+import { pendingIn, survey } from '../../migrations/history/combined-history.js';
+import { withConnection } from '../../migrations/migration-setup.js';
+import { type MigratorOptions, openContext } from '../../migrations/migrator.js';
+import { discover, type Scripts } from '../../migrations/scripts/discovery.js';
+import type { Script } from '../../migrations/scripts/script.js';
+import { ConnectionError, CredentialsError, MissingPackageError, UsageError } from '../../support/errors.js';
+import { suggest } from '../../support/suggest.js';
+import { KnownSchema } from './known-schema.js';
+import { lintScript, type ScriptReport } from './lint-script.js';
+import { loadTarget } from './target-database.js';
+import { unusedSqlFiles } from './unused-sql-files.js';
+
+export interface LintOptions extends MigratorOptions {
+  /** Checks every script by this database's rules, without connecting. */
+  adapter?: string;
+}
+
+export interface LintReport extends ScriptReport {
+  adapter: DatabaseName;
+  /** The database, as messages spell it. */
+  label: string;
+  scope: 'pending' | 'all';
+  /** The ids of the scripts that were checked. */
+  checked: string[];
+}
+
+interface Subject extends Pick<LintReport, 'adapter' | 'scope'> {
+  found: Scripts;
+  pending: Script[];
+}
+
+function adapterNamed(adapter: string): DatabaseName {
+  try {
+    // An entry knows every spelling, and SQLite's must have a file.
+    return interpretEntry({ adapter, database: ':memory:' }).adapter;
+  } catch {
+    throw new UsageError(`Unknown adapter "${adapter}". ${suggest(adapter, databaseNames)}`);
+  }
+}
+
+/** A database that is chosen wrongly still counts as chosen, so that its error is seen. */
+function choosesDatabase(selector: Selector): boolean {
+  try {
+    return Boolean(locate(selector));
+  } catch (error) {
+    if (!(error instanceof CredentialsError) || process.env.DATABASE_URL || selector.url !== undefined)
+      throw error;
+    return false;
+  }
+}
+
+async function readPending(options: MigratorOptions): Promise<Subject> {
+  try {
+    const context = await openContext(options);
+    const found = await withConnection(context, { readOnly: true }, (connection) =>
+      survey(context, connection),
+    );
+    return {
+      adapter: context.settings.adapter,
+      scope: 'pending',
+      found: context,
+      pending: pendingIn(context, found),
+    };
+  } catch (error) {
+    if (
+      error instanceof ConnectionError ||
+      error instanceof CredentialsError ||
+      error instanceof MissingPackageError
+    ) {
+      error.message += '\nTo check every script without a database, pass --adapter NAME.';
+    }
+    throw error;
+  }
+}
+
+async function chooseSubject({ adapter, ...options }: LintOptions): Promise<Subject> {
+  if (adapter === undefined && choosesDatabase(pickSelector(options))) return readPending(options);
+  const name = adapterNamed(adapter ?? 'postgresql');
+  if (adapter === undefined)
+    options.logger?.log(
+      "No database is chosen, so PostgreSQL's rules apply. For another's, pass --adapter NAME.",
+    );
+  const found = discover(options);
+  return { adapter: name, scope: 'all', found, pending: found.scripts };
+}
+
+/** Checks the pending scripts, or all of them without a database. It reads the history and nothing else. */
+export async function lint(options: LintOptions): Promise<LintReport> {
+  const { adapter, scope, found, pending } = await chooseSubject(options);
+  const target = await loadTarget(adapter, { identifiers: options.identifiers ?? 'preserve' });
+  const schema = new KnownSchema(target.hazards);
+  const toCheck = new Set(pending);
+  // What is applied comes first, as it has on this database, even if a late fix is numbered below it.
+  for (const script of pending.length > 0 ? found.scripts : []) {
+    if (!toCheck.has(script)) await lintScript(script, schema, target);
+  }
+  const reports: ScriptReport[] = [];
+  for (const script of pending) reports.push(await lintScript(script, schema, target));
+  return {
+    adapter,
+    label: target.database.label,
+    scope,
+    checked: pending.map(({ id }) => id),
+    findings: [...reports.flatMap(({ findings }) => findings), ...(await unusedSqlFiles(found))],
+    accepted: reports.flatMap(({ accepted }) => accepted),
+  };
+}

@@ -1,0 +1,138 @@
+import type { Origin } from '../../databases/operations.js';
+import { lineNumber } from '../../databases/sql/lexer.js';
+import type { OfflineRecording } from '../../migrations/scripts/recording/record.js';
+import { readScriptFile } from '../../migrations/scripts/script-file.js';
+import type { Script } from '../../migrations/scripts/script.js';
+import { messageOf, ScriptError } from '../../support/errors.js';
+import { readAcceptances } from './acceptances.js';
+import type { AcceptedFinding, Finding } from './finding.js';
+import type { KnownSchema } from './known-schema.js';
+import { reviewSteps } from './review-steps.js';
+import { recordWays, stepsOf } from './script-steps.js';
+import type { Step } from './table-changes.js';
+import type { Target } from './target-database.js';
+
+export interface ScriptReport {
+  findings: Finding[];
+  accepted: AcceptedFinding[];
+}
+
+/** An error gives its line in words or in its stack. For SQL inside a script, that is not a line of the file. */
+function invalidScript(error: unknown, fallback: Origin, linesAreOfFile: boolean): Finding {
+  const message = messageOf(error);
+  const { stack = '' } = Object(error) as { stack?: string };
+  const thrownAt = /^\d+/.exec(`${message}${stack}`.split(`${fallback.file}:`)[1] ?? '')?.[0];
+  const line = linesAreOfFile ? (/\bline (\d+)\b/i.exec(message)?.[1] ?? thrownAt) : undefined;
+  return {
+    file: fallback.file,
+    line: Number(line ?? fallback.line),
+    rule: 'invalid-script',
+    message,
+    why: "The script can't be applied as it is, and what it does can't be fully checked.",
+    safeWay: [{ text: 'Correct it, and lint again' }],
+  };
+}
+
+function classNameWarnings({ file, name }: Script, source: string, className = ''): Finding[] {
+  const words = name.split(/[^\p{L}\p{N}]+/u);
+  const expected = words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+  const declared = [...source.matchAll(/\bclass\s+([\p{L}\p{N}_$]+)/gu)].find(
+    (match) => match[1] === className,
+  );
+  // An anonymous class has no name to get wrong, and no class can be named after a file that starts with a digit.
+  if (!declared || className === expected || !/^\p{L}/u.test(expected)) return [];
+  return [
+    {
+      file,
+      line: lineNumber(source, declared.index),
+      rule: 'class-name',
+      warning: true,
+      message: `The class is ${className}, but its file's name spells ${expected}.`,
+      why: 'It runs all the same, but is often a sign of a copied script.',
+      safeWay: [{ text: `Name the class ${expected}` }],
+    },
+  ];
+}
+
+function partlyChecked({ file }: Script, { operations }: OfflineRecording): Finding {
+  return {
+    file,
+    line: operations.at(-1)?.origin?.line ?? 1,
+    rule: 'partly-checked',
+    warning: true,
+    message: 'What follows this query was not checked.',
+    why: 'Lint runs no query, and the script did not get to its end on made-up rows.',
+    safeWay: [{ text: 'Move schema changes that follow the query to a script of their own' }],
+  };
+}
+
+function reviewWay(
+  way: OfflineRecording,
+  script: Script,
+  source: string,
+  schema: KnownSchema,
+  target: Target,
+): Finding[] {
+  const steps: Step[][] = [];
+  const invalid: Finding[] = [];
+  for (const operation of way.operations) {
+    const at = operation.origin ?? { file: script.file, line: 1 };
+    try {
+      steps.push(stepsOf(operation, at, source, target));
+    } catch (error) {
+      if (!(error instanceof ScriptError)) throw error;
+      const file = operation.kind === 'execute' ? operation.file : undefined;
+      invalid.push(invalidScript(error, file === undefined ? at : { file, line: 1 }, file !== undefined));
+    }
+  }
+  const findings = reviewSteps(steps.flat(), way.transaction, schema, target);
+  if (invalid.length > 0) schema.forget();
+  return [...invalid, ...findings];
+}
+
+/** Checks one script, and brings `schema` up to date with it. */
+export async function lintScript(script: Script, schema: KnownSchema, target: Target): Promise<ScriptReport> {
+  let source: string;
+  let ways: Awaited<ReturnType<typeof recordWays>>;
+  try {
+    source = readScriptFile(script.file);
+    ways = await recordWays(script, target);
+  } catch (error) {
+    schema.forget();
+    return {
+      findings: [{ ...invalidScript(error, { file: script.file, line: 1 }, true), script: script.id }],
+      accepted: [],
+    };
+  }
+
+  const [main, ...others] = ways;
+  const all = [
+    ...others.flatMap((way) => reviewWay(way, script, source, schema.copy(), target)),
+    ...reviewWay(main, script, source, schema, target),
+    ...classNameWarnings(script, source, main.type?.name),
+    ...(main.complete ? [] : [partlyChecked(script, main)]),
+  ];
+  const files = new Map([[script.file, source]]);
+  for (const operation of ways.flatMap((way) => way.operations)) {
+    if (operation.kind === 'execute' && operation.file !== undefined)
+      files.set(operation.file, operation.sql);
+  }
+  const { reasons, mistakes } = readAcceptances(files);
+
+  // A loop, or the second way through a script, finds the same thing again.
+  const distinct = new Map(
+    [...all, ...mistakes].map((each) => [[each.file, each.line, each.rule, each.message].join(), each]),
+  );
+  const paths = [...files.keys()];
+  const ordered = [...distinct.values()].sort(
+    (left, right) => paths.indexOf(left.file) - paths.indexOf(right.file) || left.line - right.line,
+  );
+  const report: ScriptReport = { findings: [], accepted: [] };
+  for (const finding of ordered) {
+    const { file, line, rule, message } = finding;
+    const reason = reasons.get(rule);
+    if (reason === undefined) report.findings.push({ script: script.id, ...finding });
+    else report.accepted.push({ script: script.id, file, line, rule, message, reason });
+  }
+  return report;
+}

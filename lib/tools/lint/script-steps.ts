@@ -1,0 +1,77 @@
+import type { Row } from '../../databases/database.js';
+import type { Operation, Origin } from '../../databases/operations.js';
+import { lineNumber } from '../../databases/sql/lexer.js';
+import { type OfflineRecording, recordOffline } from '../../migrations/scripts/recording/record.js';
+import type { Query } from '../../migrations/scripts/recording/recorder.js';
+import type { Script } from '../../migrations/scripts/script.js';
+import { changesOf } from './operation-changes.js';
+import { sqlLocator } from './sql-origin.js';
+import { readSql } from './sql/read-sql.js';
+import type { Step } from './table-changes.js';
+import type { Target } from './target-database.js';
+
+/** It passes for text, a number and a truth. */
+const madeUp = '1';
+const anyRow: Row = new Proxy({}, { get: (_, key) => (typeof key === 'string' ? madeUp : undefined) });
+
+/** One row the first time, and none after that, so that a loop over batches ends. */
+function oneRowOnce(): (query: Query) => Row[] {
+  const asked = new Set<string>();
+  return ({ sql }) => (asked.size < asked.add(sql).size ? [anyRow] : []);
+}
+
+/**
+ * The ways that a script's `up` can go, those that reach its end first. What follows a query may depend
+ * on its rows, so such a script is followed once with none and once with a made-up row.
+ */
+export async function recordWays(
+  script: Script,
+  { database }: Target,
+): Promise<[OfflineRecording, ...OfflineRecording[]]> {
+  const options = { database: database.name, locate: true };
+  const start = await recordOffline(script, 'up', options);
+  if (start.complete) return [start];
+  const ways: OfflineRecording[] = [];
+  for (const answer of [() => [], oneRowOnce()]) {
+    // Made-up answers can lead to a call that real ones would not.
+    const way = await recordOffline(script, 'up', { ...options, answer }).catch(() => undefined);
+    if (way) ways.push(way);
+  }
+  const [first = start, ...others] = ways.sort(
+    (left, right) => Number(right.complete) - Number(left.complete),
+  );
+  return [first, ...others];
+}
+
+function* rawSteps(
+  operation: Operation<'execute'>,
+  call: Origin,
+  source: string,
+  target: Target,
+): Generator<Step> {
+  const { file } = operation;
+  const locate =
+    file === undefined ? sqlLocator(source, call, operation.sql) : (line: number) => ({ file, line });
+  for (const { sql, role, line = 1, needsNoTransaction } of target.dialect.compile(operation)) {
+    if (role === 'begin' || role === 'commit') yield { kind: role, at: locate(line) };
+    if (needsNoTransaction) yield { kind: 'needsNoTransaction', source: sql, at: locate(line) };
+    for (const [change, position] of readSql(sql, target)) {
+      yield { ...change, at: locate(line + lineNumber(sql, position) - 1) };
+    }
+  }
+}
+
+function callSteps(operation: Operation, at: Origin, source: string, target: Target): Step[] {
+  if (operation.kind === 'execute') return [...rawSteps(operation, at, source, target)];
+  const steps = changesOf(operation, target).map((change): Step => ({ ...change, at }));
+  const refuses = [...target.dialect.compile(operation)].some((statement) => statement.needsNoTransaction);
+  return refuses ? [{ kind: 'needsNoTransaction', source: operation, at }, ...steps] : steps;
+}
+
+/** What one call does. `source` is the script's text. A call that the database can't do throws, as it would in a run. */
+export function stepsOf(operation: Operation, at: Origin, source: string, target: Target): Step[] {
+  // A table whose name came from a made-up row is no table of the user's.
+  return callSteps(operation, at, source, target).filter(
+    (step) => !('table' in step) || step.table.name !== madeUp,
+  );
+}

@@ -1,0 +1,122 @@
+import { describe, expect, it } from '@jest/globals';
+import { connect } from '../../../lib/databases/connect.js';
+import { readSchema } from '../../../lib/databases/inspection.js';
+import { interpretEntry } from '../../../lib/databases/settings/interpret-entry.js';
+import { describeMariadb, useMariadb } from '../../support/mariadb.js';
+import { usePostgres } from '../../support/postgres.js';
+import { useSqlite } from '../../support/test-database.js';
+import { mysqlCases, postgresCases, sqliteCases } from './catalog-cases.js';
+
+async function withDatabase(database, work) {
+  const settings = interpretEntry(database.entry, {});
+  const connection = await connect(settings);
+  try {
+    return await work(async (...statements) => {
+      for (const sql of statements) await connection.query(sql);
+      return readSchema(connection, settings, { ignoreTables: ['own_history'] });
+    });
+  } finally {
+    await connection.close();
+  }
+}
+
+function catalogSuite(createDatabase, { base, changes, harmless }) {
+  it('reads the same from two databases, and leaves out bookkeeping tables', async () => {
+    const bookkeeping = ['bcdb_migrations', 'bering_version', '_prisma_migrations', 'own_history'].map(
+      (table) => `CREATE TABLE ${table} (id integer PRIMARY KEY, n integer UNIQUE CHECK (n > 0))`,
+    );
+    const first = await withDatabase(await createDatabase(), (after) => after(...base));
+    const second = await withDatabase(await createDatabase(), (after) => after(...bookkeeping, ...base));
+    expect(first).toContainEqual(expect.objectContaining({ kind: 'column', table: 'mice', name: 'name' }));
+    expect(second).toEqual(first);
+  });
+
+  it('sees each change, in the object that it belongs to', async () => {
+    await withDatabase(await createDatabase(), async (after) => {
+      let before = await after(...base);
+      for (const [object, ...statements] of changes) {
+        const now = await after(...statements);
+        const known = new Set(before.map((each) => JSON.stringify(each)));
+        const fresh = now.filter((each) => !known.has(JSON.stringify(each)));
+        const names = fresh.map(({ kind, name }) => `${kind} ${name}`.trim());
+        expect({ statements, names }).toEqual({ statements, names: expect.arrayContaining([object]) });
+        before = now;
+      }
+    });
+  });
+
+  it.each(Object.entries(harmless))('sees no difference in %s', async (_, statements) => {
+    await withDatabase(await createDatabase(), async (after) => {
+      const before = await after(...base);
+      expect(await after(...statements)).toEqual(before);
+    });
+  });
+}
+
+describe('the catalog of PostgreSQL', () => {
+  const server = usePostgres();
+  catalogSuite(() => server.createDatabase(), postgresCases);
+
+  it('marks an index whose concurrent build failed', async () => {
+    await withDatabase(await server.createDatabase(), async (after) => {
+      await after('CREATE TABLE t (n int)', 'INSERT INTO t VALUES (1), (1)');
+      await expect(after('CREATE UNIQUE INDEX CONCURRENTLY i ON t (n)')).rejects.toThrow('unique');
+      expect((await after()).at(-1).definition).toBe('unique btree (n) invalid');
+    });
+  });
+});
+
+describeMariadb('the catalog of MariaDB', () => {
+  const server = useMariadb();
+  describe.each(['mysql2', 'mariadb'])('through %s', (driver) =>
+    catalogSuite(() => server.createDatabase(driver), mysqlCases),
+  );
+});
+
+// No MySQL server can be started here, so these rows stand in for the places where it differs from MariaDB.
+it("reads MySQL 8's upper-case keys, bytes, bare defaults and escaped expressions", async () => {
+  const column = (COLUMN_NAME, COLUMN_DEFAULT, EXTRA = '') => ({
+    TABLE_NAME: 't',
+    COLUMN_NAME,
+    COLUMN_TYPE: Buffer.from('char(9)'),
+    COLUMN_DEFAULT,
+    EXTRA,
+  });
+  const views = {
+    tables: [{ TABLE_NAME: 't', TABLE_TYPE: 'BASE TABLE', ENGINE: 'InnoDB', TABLE_COLLATION: 'ascii_bin' }],
+    columns: [
+      column('a', null),
+      column('b', 'NULL'),
+      column('c', ''),
+      column('d', 'uuid()', 'DEFAULT_GENERATED'),
+    ],
+    statistics: [
+      {
+        TABLE_NAME: 't',
+        INDEX_NAME: 'i',
+        NON_UNIQUE: 0,
+        COLUMN_NAME: null,
+        EXPRESSION: 'lower(`a`)',
+        IS_VISIBLE: 'NO',
+      },
+    ],
+    check_constraints: [{ CONSTRAINT_NAME: 'k', CHECK_CLAUSE: "(`a` <> _utf8mb4\\'x\\')" }],
+    table_constraints: [{ TABLE_NAME: 't', CONSTRAINT_NAME: 'k', CONSTRAINT_TYPE: 'CHECK', ENFORCED: 'NO' }],
+  };
+  const query = async (sql) =>
+    sql.includes('VERSION()')
+      ? [{ version: '8.4.3' }]
+      : (views[/information_schema\.(\w+)/.exec(sql)[1]] ?? []);
+  const schema = await readSchema({ query }, { adapter: 'mysql', database: 'lab', variables: {} });
+  expect(schema.map(({ table, name, definition }) => `${table ?? ''}.${name} ${definition}`)).toEqual([
+    '.t engine InnoDB collate ascii_bin',
+    't.a char(9)',
+    "t.b char(9) default 'NULL'",
+    "t.c char(9) default ''",
+    't.d char(9) default uuid()',
+    "t.k check ((`a` <> 'x')) not enforced",
+    't.i unique ((lower(`a`))) invisible',
+  ]);
+});
+
+describe('the catalog of SQLite', () => catalogSuite(useSqlite().createDatabase, sqliteCases));
