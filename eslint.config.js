@@ -4,19 +4,7 @@ import globals from 'globals';
 import { join } from 'node:path';
 import tseslint from 'typescript-eslint';
 
-// Each layer may import only from the layers before it.
-const layers = ['support', 'credentials', 'databases', 'migrations'];
-const outermost = ['nest', 'cli', 'adapters', 'schematics'];
-const frameworks = ['@nestjs', 'typeorm', '@prisma'];
-
-function forbidImports(files, folders, packages) {
-  const pattern = `^[.]{1,2}.(.*[^a-z-])?(${folders.join('|')})[^a-z.-]|^(${packages.join('|')})`;
-  const sources = 'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration';
-  const message =
-    'Imports point one way: cli, nest, adapters, schematics → migrations → databases → credentials → support.';
-  const selector = `:matches(${sources}) > Literal.source[value=/${pattern}/]`;
-  return { files, rules: { 'no-restricted-syntax': ['error', { selector, message }] } };
-}
+const databaseName = 'Literal[value=/^(postgres(ql)?|mysql|mariadb|sqlite|oracle|sqlserver|mssql)$/]';
 
 export default defineConfig(
   includeIgnoreFile(join(import.meta.dirname, '.gitignore')),
@@ -43,10 +31,17 @@ export default defineConfig(
     extends: [tseslint.configs.recommended],
     languageOptions: { globals: globals.jest },
   },
-  layers.map((layer, index) =>
-    forbidImports([`lib/${layer}/**`], [...layers.slice(index + 1), ...outermost], frameworks),
-  ),
-  forbidImports(['lib/nest/**'], ['cli', 'adapters', 'schematics'], ['typeorm', '@prisma']),
-  forbidImports(['lib/cli/**', 'schematics/**'], ['nest'], ['@nestjs']),
-  forbidImports(['adapters/**'], ['cli', 'schematics'], ['commander']),
+  {
+    files: ['{lib,adapters}/**/*.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `:matches(BinaryExpression, SwitchCase) > ${databaseName}`,
+          message:
+            "Don't branch on a database's name. Make the difference a fact that the database provides.",
+        },
+      ],
+    },
+  },
 );

@@ -2,13 +2,8 @@ import { type DynamicModule, type InjectionToken, Module, type Provider } from '
 import { ModulesContainer } from '@nestjs/core';
 import type { AppDatabase } from '../../lib/nest/app-database.js';
 import { type AsyncOptions, asyncOptionsProviders, refuseProblems } from '../../lib/nest/async-options.js';
-import {
-  checkName,
-  claimToken,
-  databaseDependency,
-  lateNameProblems,
-  requireDatabase,
-} from '../../lib/nest/registration.js';
+import { checkName, lateNameProblems } from '../../lib/nest/database-name.js';
+import { claimToken, databaseDependency, requireDatabase } from '../../lib/nest/registration.js';
 import { messageOf, UsageError } from '../../lib/support/errors.js';
 import { misplacedSelectorProblems } from '../shared/options.js';
 import type { NativeOptions } from './drivers.js';

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { mariadbConfig, tlsChoices } from '../../lib/databases/mysql/driver-config.js';
 import { mariadbPoolConfig } from '../../lib/databases/mysql/pool-config.js';
 import { currentSchema, fixedSchema } from '../../lib/databases/postgresql/pool-config.js';
+import { profileOf } from '../../lib/databases/registry.js';
 import type { ConnectionSettings, DatabaseName } from '../../lib/databases/settings/connection-settings.js';
 import { pragmaStatements } from '../../lib/databases/sqlite/pragmas.js';
 import type { Login } from '../../lib/nest/login.js';
@@ -14,6 +15,7 @@ import { negotiate } from '../shared/negotiate.js';
 import { overlay } from '../shared/options.js';
 import { pgConcessions, pgPoolOptions } from '../shared/pg-pool.js';
 import { sqlServerPoolOptions } from '../shared/sqlserver-pool.js';
+import { fileUrl, postgresUrl, serverUrl, sqlServerUrl } from './url-forms.js';
 
 /** Native options, which win over the entry. */
 export interface NativeOptions {
@@ -28,26 +30,25 @@ type Open = (login: Login, native: NativeOptions, host: Host) => Promise<unknown
 interface Driver {
   provider: 'postgres' | 'mysql' | 'sqlite' | 'sqlserver';
   adapterName: string;
+  /** The URL that Prisma's CLI reads. */
+  url: (settings: ConnectionSettings) => string;
   /** Loads Prisma's adapter, and gives the function that connects it. */
   load(): Promise<Open>;
 }
 
 function driver<Module>(
-  provider: Driver['provider'],
-  adapterName: string,
+  facts: Omit<Driver, 'load'>,
   load: () => Promise<Module>,
   open: (module: Module, ...args: Parameters<Open>) => Promise<unknown>,
 ): Driver {
   return {
-    provider,
-    adapterName,
-    load: async () => open.bind(undefined, await loadOptional(adapterName, 'Prisma', load)),
+    ...facts,
+    load: async () => open.bind(undefined, await loadOptional(facts.adapterName, 'Prisma', load)),
   };
 }
 
 const postgresql = driver(
-  'postgres',
-  '@prisma/adapter-pg',
+  { provider: 'postgres', adapterName: '@prisma/adapter-pg', url: postgresUrl },
   () => import('@prisma/adapter-pg'),
   ({ PrismaPg }, login, { driverOptions = {}, adapterOptions }, host) =>
     negotiate(pgConcessions(login, driverOptions, host), async (changes) => {
@@ -67,8 +68,7 @@ const postgresql = driver(
 );
 
 const mysql = driver(
-  'mysql',
-  '@prisma/adapter-mariadb',
+  { provider: 'mysql', adapterName: '@prisma/adapter-mariadb', url: serverUrl },
   () => import('@prisma/adapter-mariadb'),
   async ({ PrismaMariaDb }, { settings }, { driverOptions = {}, adapterOptions }) => {
     const { createConnection } = await loadOptional('mariadb', 'Prisma on MySQL', () => import('mariadb'));
@@ -89,13 +89,12 @@ const mysql = driver(
 );
 
 const sqlite = driver(
-  'sqlite',
-  '@prisma/adapter-better-sqlite3',
+  { provider: 'sqlite', adapterName: '@prisma/adapter-better-sqlite3', url: fileUrl },
   () => import('@prisma/adapter-better-sqlite3'),
   async ({ PrismaBetterSqlite3 }, { settings }, { driverOptions, adapterOptions }) => {
     const { database = '' } = settings;
     if (database !== ':memory:') await mkdir(dirname(database), { recursive: true });
-    const config = { url: `file:${database}`, timeout: settings.busyTimeoutMs };
+    const config = { url: fileUrl(settings), timeout: settings.busyTimeoutMs };
     const adapter = await new PrismaBetterSqlite3(overlay(config, driverOptions), adapterOptions).connect();
     for (const sql of pragmaStatements(settings)) await adapter.executeScript(sql);
     return adapter;
@@ -103,8 +102,7 @@ const sqlite = driver(
 );
 
 const sqlserver = driver(
-  'sqlserver',
-  '@prisma/adapter-mssql',
+  { provider: 'sqlserver', adapterName: '@prisma/adapter-mssql', url: sqlServerUrl },
   () => import('@prisma/adapter-mssql'),
   ({ PrismaMssql }, { settings }, { driverOptions, adapterOptions }, host) =>
     new PrismaMssql(
@@ -119,6 +117,6 @@ export function driverFor({ adapter }: ConnectionSettings): Driver {
   const found = drivers[adapter];
   if (found) return found;
   throw new UsageError(
-    'Prisma does not support Oracle. Use TypeORM for this entry, from nestjs-bcdb/typeorm.',
+    `Prisma does not support ${profileOf(adapter).label}. Use TypeORM for this entry, from nestjs-bcdb/typeorm.`,
   );
 }

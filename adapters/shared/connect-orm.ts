@@ -1,4 +1,5 @@
-import { loadDatabase, withoutPassword } from '../../lib/databases/connect.js';
+import { withoutPassword } from '../../lib/databases/connect.js';
+import { loadDatabase } from '../../lib/databases/registry.js';
 import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { currentSettings, type Login } from '../../lib/nest/login.js';
 import { probe } from '../../lib/nest/probe.js';

@@ -1,5 +1,5 @@
-import { loadDatabase } from '../../lib/databases/connect.js';
 import { refusesSessionSettings } from '../../lib/databases/postgresql/pool-config.js';
+import { loadDatabase } from '../../lib/databases/registry.js';
 import type { ConnectionSettings } from '../../lib/databases/settings/connection-settings.js';
 import { messageOf } from '../../lib/support/errors.js';
 

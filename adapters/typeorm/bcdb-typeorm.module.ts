@@ -3,12 +3,8 @@ import { TypeOrmModule, type TypeOrmModuleOptions } from '@nestjs/typeorm';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { AppDatabase } from '../../lib/nest/app-database.js';
 import { type AsyncOptions, asyncOptionsProviders, refuseProblems } from '../../lib/nest/async-options.js';
-import {
-  checkName,
-  databaseDependency,
-  lateNameProblems,
-  requireDatabase,
-} from '../../lib/nest/registration.js';
+import { checkName, lateNameProblems } from '../../lib/nest/database-name.js';
+import { databaseDependency, requireDatabase } from '../../lib/nest/registration.js';
 import { defaultName } from '../../lib/nest/tokens.js';
 import { ConnectionError } from '../../lib/support/errors.js';
 import { misplacedSelectorProblems } from '../shared/options.js';

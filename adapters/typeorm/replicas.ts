@@ -1,5 +1,6 @@
 import { isMap } from '../../lib/credentials/entry.js';
 import { type Selector, selectorKeys } from '../../lib/credentials/selector.js';
+import { profileOf } from '../../lib/databases/registry.js';
 import { refuseProblems } from '../../lib/nest/async-options.js';
 import type { Login } from '../../lib/nest/login.js';
 import { UsageError } from '../../lib/support/errors.js';
@@ -22,8 +23,9 @@ export function replicaSelectors(replicas: readonly Replica[] = []): Selector[] 
 }
 
 export function checkReplicas([{ settings }, ...replicas]: Servers): void {
-  if (replicas.length > 0 && settings.adapter === 'sqlite') {
-    throw new UsageError('SQLite has no replicas. Leave out "replicas".');
+  const { file, label } = profileOf(settings.adapter);
+  if (replicas.length > 0 && file) {
+    throw new UsageError(`${label} has no replicas. Leave out "replicas".`);
   }
   const other = replicas.find((replica) => replica.settings.adapter !== settings.adapter);
   if (other) {

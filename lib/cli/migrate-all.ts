@@ -1,8 +1,7 @@
 import { messageOf, UsageError } from '../support/errors.js';
 import { stoppingOnSignals } from '../support/stop-on-signals.js';
 import { type EntryOutcome, migrateGroup } from '../tools/migrate-group/migrate-group.js';
-import type { MigrateFlags } from './commands/migrate.js';
-import { migratorOptions, printResult } from './migration-options.js';
+import { type MigrateFlags, migratorOptions, printResult } from './migration-options.js';
 
 const barWidth = 24;
 

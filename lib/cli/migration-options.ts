@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { MigratorOptions } from '../migrations/migrator.js';
-import type { MigrationLogger } from '../migrations/options.js';
+import type { MigrationLogger, MigrationMode } from '../migrations/options.js';
 import type { MigrationResult } from '../migrations/result.js';
 import { addSelectorOptions, type SelectorFlags, selectorFrom } from './selector-options.js';
 
@@ -12,6 +12,14 @@ export interface MigrationFlags extends SelectorFlags {
   lockTimeout?: number;
   lockRetries?: number;
   startupTimeout?: number;
+}
+
+export interface MigrateFlags extends MigrationFlags {
+  to?: string;
+  dryRun?: boolean;
+  mode?: MigrationMode;
+  all?: boolean;
+  concurrency?: number;
 }
 
 export function wholeNumber(text: string): number {

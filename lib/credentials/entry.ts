@@ -21,7 +21,7 @@ export interface EntryOrigin {
   group: string;
 }
 
-export const builtInTransforms: readonly string[] = ['datamapper', 'jruby', 'typeorm', 'prisma'];
+const builtInTransforms: readonly string[] = ['datamapper', 'jruby', 'typeorm', 'prisma'];
 export const mask = '********';
 
 const originKey = Symbol.for('nestjs-bcdb.entry-origin');

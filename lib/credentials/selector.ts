@@ -1,6 +1,7 @@
 import { lstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { codeOf, CredentialsError, UsageError } from '../support/errors.js';
+import type { DbrcOptions } from './dbrc/dbrc-types.js';
 import {
   applyTransforms,
   createEntry,
@@ -10,7 +11,6 @@ import {
   type Transform,
   transformProblems,
 } from './entry.js';
-import type { DbrcOptions } from './dbrc/read-dbrc.js';
 import { splitUrl } from './split-url.js';
 
 /**
@@ -141,29 +141,4 @@ export function locate(selector: Selector): Selection | string {
 export function completeEntry(stored: Entry, selection: Selection, { transforms }: Selector): Entry {
   const entry = overrideEntry(applyTransforms(stored, selection.transforms), selection.overrides ?? {});
   return applyTransforms(entry, transforms);
-}
-
-export async function findSelection(selector: Selector): Promise<Selection> {
-  const found = locate(selector);
-  if (typeof found !== 'string') return found;
-  return (await import('./sources/database-yml.js')).readDatabaseYml(found, selector);
-}
-
-async function readSource(source: Source): Promise<Entry> {
-  switch (source.kind) {
-    case 'given':
-      return source.entry;
-    case 'group':
-      return (await import('./sources/group-file.js')).readGroupEntry(source.group, source.entry, source);
-    case 'dbrc':
-      return (await import('./sources/dbrc-entry.js')).readDbrcEntry(source.dbrc);
-    case 'secrets':
-      return (await import('./sources/secrets-entry.js')).readSecretsEntry(source.key, source);
-  }
-}
-
-/** Reads the entry that a selector names. Nothing is cached, so each call sees the files as they are now. */
-export async function selectEntry(selector: Selector = {}): Promise<Entry> {
-  const selection = await findSelection(selector);
-  return completeEntry(await readSource(selection.source), selection, selector);
 }

@@ -2,6 +2,14 @@ import { CredentialsError } from '../support/errors.js';
 
 type Fields = Record<string, string>;
 
+/** The schemes whose URLs have a form other than `user:password@host:port/database`. */
+const schemeForms: Partial<Record<string, 'path' | 'properties'>> = {
+  sqlite: 'path',
+  sqlite3: 'path',
+  sqlserver: 'properties',
+  mssql: 'properties',
+};
+
 // Other tools' names for our keys, in lower case.
 const aliases = new Map(
   Object.entries({
@@ -124,16 +132,16 @@ function splitServerUrl(rest: string): Fields {
 
 /** The entry keys that a URL sets, its query included. Parts that it leaves empty are absent. */
 export function splitUrl(url: string): Record<string, string | number> {
-  const [, scheme, rest = ''] = /^(?:jdbc:)?([a-z][\w+.-]*):(.*)$/is.exec(url.trim()) ?? [];
-  if (scheme === undefined || !(rest.startsWith('//') || /^(sqlite3?|file)$/i.test(scheme))) {
+  const [, scheme = '', rest = ''] = /^(?:jdbc:)?([a-z][\w+.-]*):(.*)$/is.exec(url.trim()) ?? [];
+  const adapter = scheme.toLowerCase().replace(/^file$/, 'sqlite3');
+  const form = schemeForms[adapter];
+  if (!rest.startsWith('//') && form !== 'path') {
     throw malformed('write it as adapter://user:password@host:port/database, or sqlite3:path');
   }
-  const adapter = scheme.toLowerCase().replace(/^file$/, 'sqlite3');
-  const properties = /^(sqlserver|mssql)$/.test(adapter)
-    ? /^\/\/((?:\[[^\]]*\]|[^;/@:]*)(?::\d+)?)(;\s*[a-z ]+=.*)$/is.exec(rest)
-    : null;
+  const properties =
+    form === 'properties' ? /^\/\/((?:\[[^\]]*\]|[^;/@:]*)(?::\d+)?)(;\s*[a-z ]+=.*)$/is.exec(rest) : null;
   let fields: Fields;
-  if (adapter.startsWith('sqlite')) fields = splitFileUrl(rest);
+  if (form === 'path') fields = splitFileUrl(rest);
   else if (properties)
     fields = splitProperties(properties[1] ?? '', properties[2] ?? '', /^\s*jdbc:/i.test(url));
   else fields = splitServerUrl(rest);

@@ -1,19 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BcdbError, codeOf, ConnectionError, type ConnectionFailure, messageOf } from '../support/errors.js';
-import type { Connection, Database, OpenOptions } from './database.js';
-import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
-
-const databases: Record<DatabaseName, () => Promise<{ database: Database }>> = {
-  postgresql: () => import('./postgresql/index.js'),
-  mysql: () => import('./mysql/index.js'),
-  sqlite: () => import('./sqlite/index.js'),
-  oracle: () => import('./oracle/index.js'),
-  sqlserver: () => import('./sqlserver/index.js'),
-};
-
-export async function loadDatabase(name: DatabaseName): Promise<Database> {
-  return (await databases[name]()).database;
-}
+import type { Connection, OpenOptions } from './database.js';
+import { loadDatabase } from './registry.js';
+import type { ConnectionSettings } from './settings/connection-settings.js';
 
 export interface ConnectOptions extends OpenOptions {
   /** How long to wait for a server that is not up yet, by why it isn't. The entry's own attempts win. */

@@ -1,16 +1,12 @@
 import type { ConnectionFailure } from '../support/errors.js';
+import type { Catalog } from './catalog.js';
 import type { Dialect, DialectOptions } from './dialect.js';
-import type { Scalar } from './operations.js';
-import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
+import type { Hazards } from './hazards.js';
+import type { DatabaseProfile } from './profile.js';
+import type { Queryable } from './queryable.js';
+import type { ScratchMaker } from './scratch.js';
+import type { ConnectionSettings } from './settings/connection-settings.js';
 import type { SqlFailure } from './sql-failure.js';
-
-export type Row = Record<string, unknown>;
-
-/** Every method that talks to the server throws `SqlFailure`, or a `ConnectionError` once the line is dead. */
-export interface Queryable {
-  /** One statement, with the driver's own placeholders. A statement that returns no rows gives `[]`. */
-  query(sql: string, params?: readonly Scalar[]): Promise<Row[]>;
-}
 
 export interface Connection extends Queryable {
   /** The quoted name of a table in the entry's own schema. */
@@ -83,15 +79,20 @@ export interface OpenOptions {
   readOnly?: boolean;
 }
 
+/** What `verify` and `dump` need. */
+export interface Inspection {
+  loadCatalog(): Promise<Catalog>;
+  loadScratchMaker(): Promise<ScratchMaker>;
+}
+
 /** One kind of database. Its module is on the path of every boot, so it imports the rest lazily. */
-export interface Database {
-  name: DatabaseName;
-  /** As messages spell it. */
-  label: string;
+export interface Database extends DatabaseProfile {
   /** Whether a rollback undoes schema changes. Without that, progress is recorded by statement. */
   transactionalDdl: boolean;
   /** One attempt. Throws the driver's own error, for `classify`. */
   open(settings: ConnectionSettings, options: OpenOptions): Promise<Connection>;
   classify(connectError: unknown): ConnectionFailure;
   loadDialect(options: DialectOptions): Promise<Dialect>;
+  loadHazards(): Promise<Hazards>;
+  inspection?: Inspection;
 }

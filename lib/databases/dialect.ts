@@ -1,5 +1,5 @@
-import type { Queryable } from './database.js';
 import type { Operation, Scalar, Value } from './operations.js';
+import type { Queryable } from './queryable.js';
 import type { SqlSyntax } from './sql/lexer.js';
 
 export interface DialectOptions {

@@ -1,4 +1,3 @@
-import type { DatabaseName } from './settings/connection-settings.js';
 import type { TypeShape } from './sql/type-shape.js';
 
 /** What schema changes cost on one database. Each sentence says why; a hazard that it doesn't have is absent. */
@@ -36,18 +35,4 @@ export interface Hazards {
   validation?: { foreignKey: string; check: string; unchecked: string };
   /** Only where a transaction keeps the locks of its schema changes. */
   backfill?: string;
-}
-
-const modules: Record<DatabaseName, () => Promise<{ hazards: Hazards }>> = {
-  postgresql: () => import('./postgresql/hazards.js'),
-  mysql: () => import('./mysql/hazards.js'),
-  sqlite: () => import('./sqlite/hazards.js'),
-  oracle: () => import('./oracle/hazards.js'),
-  sqlserver: () => import('./sqlserver/hazards.js'),
-};
-
-export const databaseNames = Object.keys(modules) as DatabaseName[];
-
-export async function loadHazards(name: DatabaseName): Promise<Hazards> {
-  return (await modules[name]()).hazards;
 }

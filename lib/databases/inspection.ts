@@ -1,80 +1,15 @@
 import { UsageError } from '../support/errors.js';
-import { loadDatabase } from './connect.js';
-import type { Queryable } from './database.js';
-import type { ConnectionSettings, DatabaseName } from './settings/connection-settings.js';
+import type { Schema, SchemaObject } from './catalog.js';
+import { connect } from './connect.js';
+import type { Inspection } from './database.js';
+import type { Queryable } from './queryable.js';
+import { loadDatabase } from './registry.js';
+import type { Scratch, ScratchSource } from './scratch.js';
+import { type ConnectionSettings, withSettings } from './settings/connection-settings.js';
 
-/** One part of a schema. Equal parts are equal as data, however their SQL was written. */
-export interface SchemaObject {
-  /** Such as `table`, `column`, `index` or `function`. */
-  kind: string;
-  /** Empty for a constraint that has none. */
-  name: string;
-  /** The table or view that it belongs to. */
-  table?: string;
-  definition: string;
-}
-
-/** Sorted, with each table or view followed by its parts. */
-export type Schema = SchemaObject[];
-
-export interface CatalogOptions {
-  /** Bare names, in lower case. */
-  ignoredTables: ReadonlySet<string>;
-  /** Where a database has several schemas, the only ones to read. */
-  schemas?: readonly string[];
-}
-
-export interface Catalog {
-  /** Reads only, and in any order. */
-  readCatalog(connection: Queryable, settings: ConnectionSettings, options: CatalogOptions): Promise<Schema>;
-}
-
-/** A database that is made to be thrown away. Each call uses a connection of its own. */
-export interface Scratch {
-  /** As messages spell it. */
-  name: string;
-  settings: ConnectionSettings;
-  /** Lets a session's commits skip waiting for the disk, which is most of a run's time. */
-  withoutDurability?: string;
-  /** Makes it, empty. */
-  create(): Promise<void>;
-  /** Ends its connections and removes it, if it is there. */
-  drop(): Promise<void>;
-  /** What a statement would do outside this database, as far as its text shows. Completes "It …". */
-  reachOf(sql: string): string | undefined;
-}
-
-export interface ScratchSource {
-  /** The selected database, if it exists. It is only read. */
-  selected?: Queryable;
-  /** The history table's bare name. */
-  table: string;
-}
-
-export interface ScratchMaker {
-  /** Describes a scratch database like the selected one, on the same server. It creates nothing. */
-  planScratch(settings: ConnectionSettings, source: ScratchSource): Promise<Scratch>;
-}
-
-const scratchMakers: Partial<Record<DatabaseName, () => Promise<ScratchMaker>>> = {
-  postgresql: () => import('./postgresql/scratch.js'),
-  mysql: () => import('./mysql/scratch.js'),
-  sqlite: () => import('./sqlite/scratch.js'),
-};
-
-const catalogs: Partial<Record<DatabaseName, () => Promise<Catalog>>> = {
-  postgresql: () => import('./postgresql/catalog.js'),
-  mysql: () => import('./mysql/catalog.js'),
-  sqlite: () => import('./sqlite/catalog.js'),
-};
-
-async function load<Part>(
-  parts: Partial<Record<DatabaseName, () => Promise<Part>>>,
-  { adapter }: ConnectionSettings,
-): Promise<Part> {
-  const part = parts[adapter];
-  if (part) return part();
-  const { label } = await loadDatabase(adapter);
+async function inspectionOf({ adapter }: ConnectionSettings): Promise<Inspection> {
+  const { inspection, label } = await loadDatabase(adapter);
+  if (inspection) return inspection;
   throw new UsageError(
     `verify and dump can't read the schema of ${label}. Select a PostgreSQL, MySQL or SQLite database.`,
   );
@@ -82,11 +17,19 @@ async function load<Part>(
 
 /** Turns down a database whose schema can't be read, before anything connects to it. */
 export async function checkInspectable(settings: ConnectionSettings): Promise<void> {
-  await load(catalogs, settings);
+  await inspectionOf(settings);
 }
 
 export async function planScratch(settings: ConnectionSettings, source: ScratchSource): Promise<Scratch> {
-  return (await load(scratchMakers, settings)).planScratch(settings, source);
+  const maker = await (await inspectionOf(settings)).loadScratchMaker();
+  return maker.planScratch(settings, source, async (database, work) => {
+    const connection = await connect(withSettings(settings, { database }));
+    try {
+      return await work(connection);
+    } finally {
+      await connection.close();
+    }
+  });
 }
 
 const bookkeepingTables = ['bcdb_migrations', 'bering_version', '_prisma_migrations', 'typeorm_metadata'];
@@ -112,9 +55,8 @@ export async function readSchema(
   { ignoreTables = [], schemas }: { ignoreTables?: readonly string[]; schemas?: readonly string[] } = {},
 ): Promise<Schema> {
   const ignoredTables = new Set([...bookkeepingTables, ...ignoreTables].map((name) => name.toLowerCase()));
-  const objects = await (
-    await load(catalogs, settings)
-  ).readCatalog(connection, settings, { ignoredTables, schemas });
+  const catalog = await (await inspectionOf(settings)).loadCatalog();
+  const objects = await catalog.readCatalog(connection, settings, { ignoredTables, schemas });
   // By code unit, so that neither the server's locale nor this machine's has a say.
   return objects
     .map((object) => ({ object, key: sortKey(object) }))

@@ -1,17 +1,18 @@
 import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
 import { stoppingOnSignals } from '../support/stop-on-signals.js';
 import { readStates } from './history/read-history.js';
-import { createContext, withConnection } from './migration-setup.js';
+import { createSetup } from './migration-setup.js';
 import type { MigrationMode, MigrationOptions } from './options.js';
 import type { MigrationResult } from './result.js';
 import { bringUpToDate } from './up-to-date.js';
+import { withConnection } from './with-connection.js';
 
 type BootOptions = MigrationOptions & { mode?: MigrationMode; root?: string };
 
 /** Migrates for an app that is starting, before it has installed signal handlers of its own. */
 export function migrateAtBoot(settings: ConnectionSettings, options: BootOptions): Promise<MigrationResult> {
   return stoppingOnSignals(options.signal, async (signal) =>
-    bringUpToDate(await createContext(settings, { ...options, signal }), options.mode),
+    bringUpToDate(await createSetup(settings, { ...options, signal }), options.mode),
   );
 }
 
@@ -23,15 +24,15 @@ export interface SchemaState {
 
 /** For health checks: it never waits for a server, opens no script and, unless some are pending, sends one query. */
 export async function schemaState(settings: ConnectionSettings, options: BootOptions): Promise<SchemaState> {
-  const context = await createContext(settings, { ...options, startupTimeoutMs: 0, signal: undefined });
-  return withConnection(context, { readOnly: true }, async (connection) => {
-    const states = await readStates(connection, context.table);
-    let pending = context.scripts.filter(({ id }) => states?.get(id) !== 'applied');
+  const setup = await createSetup(settings, { ...options, startupTimeoutMs: 0, signal: undefined });
+  return withConnection(setup, { readOnly: true }, async (connection) => {
+    const states = await readStates(connection, setup.table);
+    let pending = setup.scripts.filter(({ id }) => states?.get(id) !== 'applied');
     if (pending.length > 0) {
-      const { pendingIn, survey } = await import('./history/combined-history.js');
-      pending = pendingIn(context, await survey(context, connection, { asLesserRole: true }));
+      const { pendingIn, readCombinedHistory } = await import('./history/combined-history.js');
+      pending = pendingIn(setup, await readCombinedHistory(setup, connection, { asLesserRole: true }));
     }
     const ids = new Set(pending.map(({ id }) => id));
-    return { version: context.scripts.findLast(({ id }) => !ids.has(id))?.id, pending: [...ids] };
+    return { version: setup.scripts.findLast(({ id }) => !ids.has(id))?.id, pending: [...ids] };
   });
 }

@@ -1,9 +1,17 @@
-import { pickSelector, selectEntry, type Selector, selectorKeys } from '../credentials/selector.js';
+import { selectEntry } from '../credentials/select-entry.js';
+import { pickSelector, type Selector, selectorKeys } from '../credentials/selector.js';
 import { interpretEntry } from '../databases/settings/interpret-entry.js';
 import { UsageError } from '../support/errors.js';
-import { type Context, createContext } from './migration-setup.js';
-import { checkOptions, type MigrationMode, migrationOptionKeys, type MigrationOptions } from './options.js';
+import { createSetup, type MigrationSetup } from './migration-setup.js';
+import {
+  checkOptions,
+  type MigrationMode,
+  migrationOptionKeys,
+  type MigrationOptions,
+  type RepairOptions,
+} from './options.js';
 import type { MigrationResult, ScriptStatus } from './result.js';
+import { exportsForScripts } from './scripts/exports-for-scripts.js';
 import { bringUpToDate } from './up-to-date.js';
 
 /** Which database, and which scripts. */
@@ -25,22 +33,12 @@ export interface RollbackOptions {
   dryRun?: boolean;
 }
 
-/**
- * What you know of a script that the runner can't. `ran` and `not-run` settle the statement in doubt;
- * `applied` and `pending` set the whole script's state.
- */
-export interface RepairOptions {
-  /** Default: the script that stopped part-way. */
-  script?: string;
-  as: 'ran' | 'not-run' | 'applied' | 'pending';
-}
-
 const migratorKeys = [...selectorKeys, ...migrationOptionKeys];
 const migrateKeys = ['to', 'dryRun', 'mode'];
 
-export async function openContext(options: MigratorOptions): Promise<Context> {
+export async function selectSetup(options: MigratorOptions): Promise<MigrationSetup> {
   const entry = await selectEntry(pickSelector(options));
-  return createContext(interpretEntry(entry, { root: options.root }), options);
+  return createSetup(interpretEntry(entry, { root: options.root }), options);
 }
 
 /**
@@ -64,17 +62,17 @@ export class Migrator {
     checkOptions(options, migrateKeys);
     const { dryRun, mode = 'apply' } = options;
     const to = options.to === '' ? undefined : options.to;
-    if (to === undefined && !dryRun) return bringUpToDate(await openContext(this.#options), mode);
+    if (to === undefined && !dryRun) return bringUpToDate(await selectSetup(this.#options), mode);
     if (mode !== 'apply')
       throw new UsageError(`The mode "${mode}" changes nothing, so it takes neither "to" nor "dryRun".`);
-    return (await import('./runner/index.js')).migrateTo(await openContext(this.#options), to, dryRun);
+    return (await import('./runner/index.js')).migrateTo(await selectSetup(this.#options), to, dryRun);
   }
 
   /** Reverts the scripts that were applied last. It never applies any. */
   async rollback(options: RollbackOptions = {}): Promise<MigrationResult> {
     checkOptions(options, ['steps', 'dryRun']);
     return (await import('./runner/index.js')).rollBack(
-      await openContext(this.#options),
+      await selectSetup(this.#options),
       options.steps ?? 1,
       options.dryRun,
     );
@@ -82,7 +80,7 @@ export class Migrator {
 
   /** Every script's state. It writes nothing. */
   async status(): Promise<{ scripts: ScriptStatus[] }> {
-    return { scripts: await (await import('./history/status.js')).status(await openContext(this.#options)) };
+    return { scripts: await (await import('./history/status.js')).status(await selectSetup(this.#options)) };
   }
 
   /** Records the scripts up to `to` as applied without running them, for a database that already has their schema. */
@@ -91,7 +89,7 @@ export class Migrator {
     return {
       recorded: await (
         await import('./runner/repair.js')
-      ).baseline(await openContext(this.#options), options.to),
+      ).baseline(await selectSetup(this.#options), options.to),
     };
   }
 
@@ -99,7 +97,7 @@ export class Migrator {
   async repair(options: RepairOptions): Promise<{ script: string }> {
     checkOptions(options, ['script', 'as'], ['as']);
     return {
-      script: await (await import('./runner/repair.js')).repair(await openContext(this.#options), options),
+      script: await (await import('./runner/repair.js')).repair(await selectSetup(this.#options), options),
     };
   }
 }
@@ -115,3 +113,5 @@ export async function migrate(options: MigratorOptions & MigrateOptions = {}): P
   const { to, dryRun, mode, ...rest } = options;
   return new Migrator(rest).migrate({ to, dryRun, mode });
 }
+
+Object.assign(exportsForScripts, { migrate, Migrator });

@@ -44,6 +44,16 @@ export interface MigrationOptions {
   signal?: AbortSignal;
 }
 
+/**
+ * What you know of a script that the runner can't. `ran` and `not-run` settle the statement in doubt;
+ * `applied` and `pending` set the whole script's state.
+ */
+export interface RepairOptions {
+  /** Default: the script that stopped part-way. */
+  script?: string;
+  as: 'ran' | 'not-run' | 'applied' | 'pending';
+}
+
 type Rule = [isValid: (value: unknown) => boolean, expected: string];
 
 const text: Rule = [(value) => typeof value === 'string' && value !== '', 'a non-empty string'];

@@ -1,6 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { createEntry, type Entry } from '../credentials/entry.js';
-import { pickSelector, selectEntry, type Selector } from '../credentials/selector.js';
+import { selectEntry } from '../credentials/select-entry.js';
+import { pickSelector, type Selector } from '../credentials/selector.js';
 import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
 import { migrateAtBoot, schemaState, type SchemaState } from '../migrations/boot.js';
 import {

@@ -9,7 +9,7 @@ import {
 import { messageOf } from '../support/errors.js';
 import { unknownOptions } from '../support/suggest.js';
 import { type AsyncOptions, refuseProblems } from './async-options.js';
-import { lateNameProblems } from './registration.js';
+import { lateNameProblems } from './database-name.js';
 
 /**
  * How the app migrates at boot. With a selector of its own, the scripts run as that entry's role;

@@ -1,5 +1,6 @@
 import type { Entry } from '../credentials/entry.js';
-import { pickSelector, selectEntry, type Selector, selectorKeys } from '../credentials/selector.js';
+import { selectEntry } from '../credentials/select-entry.js';
+import { pickSelector, type Selector, selectorKeys } from '../credentials/selector.js';
 import { unknownOptions } from '../support/suggest.js';
 import { refuseProblems } from './async-options.js';
 

@@ -9,9 +9,10 @@ import {
 import { ModulesContainer } from '@nestjs/core';
 import { AppDatabase } from './app-database.js';
 import { asyncOptionsProviders } from './async-options.js';
-import { BcdbHealthIndicator } from './bcdb.health.js';
 import type { BcdbModuleAsyncOptions, BcdbModuleOptions } from './bcdb-options.js';
-import { checkName, claimToken } from './registration.js';
+import { BcdbHealthIndicator } from './bcdb.health.js';
+import { checkName } from './database-name.js';
+import { claimToken } from './registration.js';
 import { getBcdbOptionsToken, getDatabaseToken, getEntryToken } from './tokens.js';
 
 const ownDatabase = Symbol.for('nestjs-bcdb.own-database');

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { applyTransforms, type Entry } from '../credentials/entry.js';
-import { selectEntry, type Selector } from '../credentials/selector.js';
+import { selectEntry } from '../credentials/select-entry.js';
+import type { Selector } from '../credentials/selector.js';
 import { type ConnectionSettings, withSettings } from '../databases/settings/connection-settings.js';
 import { interpretEntry } from '../databases/settings/interpret-entry.js';
 import { messageOf } from '../support/errors.js';

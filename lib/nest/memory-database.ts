@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { profileOf } from '../databases/registry.js';
 import { type ConnectionSettings, withSettings } from '../databases/settings/connection-settings.js';
 
 // A boot that fails runs no shutdown hook, and Windows can't remove a file that is still open.
@@ -26,7 +27,8 @@ export class MemoryDatabase {
 
   /** Other settings pass unchanged. */
   place(settings: ConnectionSettings): ConnectionSettings {
-    if (settings.adapter !== 'sqlite' || settings.database !== ':memory:') return settings;
+    const { file } = profileOf(settings.adapter);
+    if (!file || settings.database !== file.inMemory) return settings;
     if (this.#folder === undefined) {
       this.#folder = mkdtempSync(join(tmpdir(), 'bcdb-memory-'));
       if (leftOver.size === 0) process.on('exit', removeLeftOver);

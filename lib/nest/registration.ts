@@ -12,17 +12,6 @@ export function claimToken(app: object, token: InjectionToken, conflict: string)
   claims.set(app, taken.add(token));
 }
 
-export function checkName(name: unknown = defaultName): string {
-  if (typeof name === 'string' && name !== '') return name;
-  throw new UsageError('"name" must be text, and not empty.');
-}
-
-/** Tokens are fixed before any factory runs, so a name that a factory returns would be ignored. */
-export function lateNameProblems(options: { name?: unknown }, name: string): string[] {
-  const late = options.name !== undefined && options.name !== name;
-  return late ? ['"name" belongs beside "useFactory" in forRootAsync, not in the options it returns.'] : [];
-}
-
 /** Optional, so that `requireDatabase` can explain its absence better than Nest would. */
 export function databaseDependency(name: string): OptionalFactoryDependency {
   return { token: getDatabaseToken(name), optional: true };

@@ -21,7 +21,7 @@ export const propertyNamed = (
   object.properties.find(({ name }) => name && 'text' in name && name.text === key);
 
 /** The white space that starts the line on which `position` is. */
-export function indentAt(text: string, position: number): string {
+function indentAt(text: string, position: number): string {
   return /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', position - 1) + 1))?.[0] ?? '';
 }
 

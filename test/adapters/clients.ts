@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { DataSource } from 'typeorm';
 import { prismaAdapter } from '../../adapters/prisma/index.js';
 import { createDataSource, typeOrmOptions } from '../../adapters/typeorm/index.js';
-import { selectEntry } from '../../lib/credentials/selector.js';
+import { selectEntry } from '../../lib/credentials/select-entry.js';
 import { connect } from '../../lib/databases/connect.js';
 import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { afterTest, writeGroup } from '../nest/apps.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { readDbrc } from '../../lib/credentials/index.js';
 import { selectEntrySync } from '../../lib/credentials/select-entry-sync.js';
-import { selectEntry } from '../../lib/credentials/selector.js';
+import { selectEntry } from '../../lib/credentials/select-entry.js';
 import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { bcdb } from '../support/process.js';
 import { tempDir } from '../support/temp.js';

@@ -7,7 +7,7 @@ import { sealedText } from '../../lib/credentials/secret-keys/seal-secrets.js';
 import { SecretsDocument } from '../../lib/credentials/secret-keys/secrets-document.js';
 import { plainText } from '../../lib/credentials/secret-keys/secrets-text.js';
 import { selectEntrySync } from '../../lib/credentials/select-entry-sync.js';
-import { selectEntry } from '../../lib/credentials/selector.js';
+import { selectEntry } from '../../lib/credentials/select-entry.js';
 import { quote } from '../../lib/credentials/yaml/yaml-edits.js';
 import { tempDir } from '../support/temp.js';
 import { anyPassword, central, holds, refusal, useCleanEnv, vectors } from './helpers.js';

@@ -2,7 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { join } from 'node:path';
 import { applyTransforms, maskEntry } from '../../lib/credentials/entry.js';
-import { selectEntry } from '../../lib/credentials/selector.js';
+import { selectEntry } from '../../lib/credentials/select-entry.js';
 import { connectionUrl } from '../../lib/databases/settings/connection-url.js';
 import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { tempDir } from '../support/temp.js';

@@ -1,4 +1,4 @@
-import { loadDatabase } from '../../lib/databases/connect.js';
+import { loadDatabase } from '../../lib/databases/registry.js';
 import { Migration } from '../../lib/migrations/scripts/migration.js';
 import { recordOffline } from '../../lib/migrations/scripts/recording/record.js';
 

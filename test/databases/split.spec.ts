@@ -1,4 +1,4 @@
-import { loadDatabase } from '../../lib/databases/connect.js';
+import { loadDatabase } from '../../lib/databases/registry.js';
 
 async function split(name, sql) {
   const dialect = await (await loadDatabase(name)).loadDialect({ identifiers: 'preserve' });

@@ -18,7 +18,7 @@ const slashed = (path: string): string => path.replaceAll(sep, '/');
  * Adopted classes and the app files that they import, compiled into the release. They then run where neither the sources nor
  * TypeScript are deployed, and go on working when the app's entities change.
  */
-export class Snapshot {
+export class CompiledCopies {
   private readonly copies = new Map<string, NewFile>();
   private readonly imports = new Map<string, Set<string>>();
 

@@ -51,14 +51,16 @@ async function run(
   direction: Direction,
 ): Promise<void> {
   if (!(direction in instance)) throw new IrreversibleMigration('Its TypeORM class has no down(). Add one.');
-  const { BorrowedDataSource, typeOrmTypes } = await loadOptional(
+  const { BorrowedDataSource } = await loadOptional(
     'typeorm',
     'A TypeORM migration',
     () => import('../borrowed/borrowed-data-source.js'),
   );
   const { StatementRelay } = await import('./statement-relay.js');
-  const database = Object.keys(typeOrmTypes).find((name) => script.databaseMatches(name)) as DatabaseName;
-  const relay = new StatementRelay(script, database);
+  const { typeOrmDrivers } = await import('../borrowed/drivers.js');
+  const database = Object.keys(typeOrmDrivers).find((name) => script.databaseMatches(name)) as DatabaseName;
+  const driver = typeOrmDrivers[database];
+  const relay = new StatementRelay(script, driver);
   let metadataTable: Promise<void> | undefined;
   const borrowed: InstanceType<typeof BorrowedDataSource> = new BorrowedDataSource(
     database,
@@ -71,8 +73,7 @@ async function run(
 
   if (hadTransaction(instance, options)) {
     Object.assign(borrowed.runner, { isTransactionActive: true, transactionDepth: 1 });
-    // TypeORM does the same, because it changes a table by dropping it, which must not cascade.
-    if (database === 'sqlite') script.execute('PRAGMA foreign_keys = OFF');
+    if (driver.beforeTransaction) script.execute(driver.beforeTransaction);
   }
   if (options.entities) await borrowed.loadEntities();
   await instance[direction](borrowed.runner);

@@ -6,6 +6,7 @@ import { FileSystemError, ScriptError, UsageError } from '../../../lib/support/e
 import type { OldTool } from '../../../lib/tools/adopt/old-tool.js';
 import { AppModules } from '../app-source/app-modules.js';
 import { classesIn, listed, loadAppSource, requireSameKind } from '../app-source/app-source.js';
+import { typeOrmDrivers } from '../borrowed/drivers.js';
 import { type OldApp, type OldClass, ScriptWriter } from './script-writer.js';
 
 const usualFolders = ['src', '.', 'src/database', 'src/db', 'src/config', 'db', 'database'];
@@ -97,15 +98,17 @@ export async function readTypeOrm(from = findSource(), givenTable?: string): Pro
     table,
     names: classes.map(({ name }) => name),
     check({ database, settings }) {
-      if (database.name === 'oracle')
+      const { unadoptable, defaultSchema } = typeOrmDrivers[database.name];
+      if (unadoptable)
         throw new UsageError(
-          "TypeORM's table can't be adopted on Oracle. Write the schema as a script, and use `bcdb baseline`.",
+          `TypeORM's table can't be adopted on ${database.label}. Write the schema as a script, and use \`bcdb baseline\`.`,
         );
       if (!app.source) return;
       requireSameKind(app.source, database);
       const { schema } = app.source.options;
-      const own = settings.schema ?? (database.name === 'postgresql' ? 'public' : 'dbo');
-      if (!schema || schema === own || !['postgresql', 'sqlserver'].includes(database.name)) return;
+      if (!schema || defaultSchema === undefined) return;
+      const own = settings.schema ?? defaultSchema;
+      if (schema === own) return;
       throw new UsageError(
         `TypeORM keeps its table in the schema "${schema}", but the entry's schema is "${own}". Give every deployment's entry "schema_search_path: ${schema}".`,
       );

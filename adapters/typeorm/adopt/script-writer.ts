@@ -5,7 +5,8 @@ import type { Converted, Placed } from '../../../lib/tools/adopt/old-tool.js';
 import { optionsArgument, quoted } from '../../../lib/tools/generate/source-text.js';
 import type { AppModules, Export } from '../app-source/app-modules.js';
 import type { AppSource } from '../app-source/app-source.js';
-import { Snapshot, usesOwnPath } from './compiled-copies.js';
+import { typeOrmDrivers } from '../borrowed/drivers.js';
+import { CompiledCopies, usesOwnPath } from './compiled-copies.js';
 
 export interface OldClass {
   name: string;
@@ -19,6 +20,11 @@ export interface OldApp {
   table: string;
   entities: () => Promise<unknown[]>;
 }
+
+/** The values of `type` that the database alone doesn't tell. */
+const ambiguousTypes: unknown[] = Object.values(typeOrmDrivers).flatMap(({ types }) =>
+  types.length > 1 ? types : [],
+);
 
 const carriedOver = ['schema', 'entityPrefix', 'uuidExtension', 'metadataTableName'];
 
@@ -35,18 +41,18 @@ function commitsEarly(code: string): boolean {
  */
 export class ScriptWriter {
   private readonly result: Converted = { files: [], warnings: [] };
-  private readonly snapshot: Snapshot;
+  private readonly copies: CompiledCopies;
 
   constructor(
     private readonly app: OldApp,
     releaseDir: string,
     firstNumber: string,
   ) {
-    this.snapshot = new Snapshot(app.modules.compiler, releaseDir, `typeorm-${firstNumber}`);
+    this.copies = new CompiledCopies(app.modules.compiler, releaseDir, `typeorm-${firstNumber}`);
   }
 
   finish(): Converted {
-    return { ...this.result, files: [...this.result.files, ...this.snapshot.files] };
+    return { ...this.result, files: [...this.result.files, ...this.copies.files] };
   }
 
   private exportOf(value: unknown, what: string): Export {
@@ -61,7 +67,7 @@ export class ScriptWriter {
       typeof value === 'string' ? quoted(value) : undefined;
     return {
       transaction: commitsEarly(code) ? false : undefined,
-      type: given.type === 'mysql' || given.type === 'mariadb' ? text(given.type) : undefined,
+      type: ambiguousTypes.includes(given.type) ? text(given.type) : undefined,
       ...Object.fromEntries(carriedOver.map((key) => [key, text(given[key])])),
       migrationsTableName: this.app.table === 'migrations' ? undefined : text(this.app.table),
       migrationsTransactionMode: given.migrationsTransactionMode === 'none' ? text('none') : undefined,
@@ -70,7 +76,7 @@ export class ScriptWriter {
 
   /** The options that only a class which goes beyond raw SQL needs, because they bring more of the app along. */
   private async importedOptions(code: string): Promise<Record<string, string | undefined>> {
-    const load = (value: unknown, what: string): string => this.snapshot.require(this.exportOf(value, what));
+    const load = (value: unknown, what: string): string => this.copies.require(this.exportOf(value, what));
     const usesEntities = /\b(manager|getRepository|createQueryBuilder|getMetadata|BaseEntity)\b/.test(code);
     const entities = (usesEntities ? await this.app.entities() : []).map(
       (entity) => `  ${load(entity, `the entity ${(entity as { name?: string }).name ?? 'schema'}`)},\n`,
@@ -88,7 +94,7 @@ export class ScriptWriter {
 
   async add({ name, instance }: OldClass, { stem }: Placed): Promise<void> {
     const origin = this.exportOf(instance.constructor, `the class ${name}`);
-    const files = isAbsolute(origin.from) ? this.snapshot.closureOf(origin.from) : new Set<string>();
+    const files = isAbsolute(origin.from) ? this.copies.closureOf(origin.from) : new Set<string>();
     // A package's class has no file to copy.
     const [code = String(instance.constructor), ...imported] = Array.from(files, (file) =>
       this.app.modules.compiler.compile(file),
@@ -107,7 +113,7 @@ export class ScriptWriter {
       path: `${stem}.cjs`,
       text:
         `const { fromTypeOrm } = require('nestjs-bcdb/typeorm-migration');\n\n` +
-        `const migration = ${this.snapshot.require(origin)};\n\n` +
+        `const migration = ${this.copies.require(origin)};\n\n` +
         `module.exports = fromTypeOrm(migration${optionsArgument(options)});\n`,
     });
   }

@@ -7,7 +7,7 @@ import { ScriptError } from '../../../lib/support/errors.js';
 /** What `import.meta` becomes. */
 export const importMeta = '__importMeta';
 
-// Their declarations are most of what there is to parse, and no column's type comes from them.
+// Imports of these are left unresolved: their declarations are slow to parse, and no column's type comes from them.
 const frameworks = /^(typeorm|nestjs-bcdb|@nestjs)(\/|$)/;
 
 const isTypeScript = (file: string): boolean => /\.[mc]?tsx?$/.test(file);

@@ -10,7 +10,7 @@ import {
   ScriptError,
   UsageError,
 } from '../../../lib/support/errors.js';
-import { typeOrmTypes } from '../borrowed/borrowed-data-source.js';
+import { typeOrmDrivers } from '../borrowed/drivers.js';
 import { AppModules } from './app-modules.js';
 
 /** An app's data source file, once it has run. Its connection is never used. */
@@ -45,7 +45,8 @@ export function requireSameKind(
   { file, options }: AppSource,
   database: { name: DatabaseName; label: string },
 ): void {
-  if (typeOrmTypes[database.name].includes(options.type)) return;
+  const { types, formerType } = typeOrmDrivers[database.name];
+  if ([...types, formerType].includes(options.type)) return;
   throw new UsageError(
     `${file} is for "${options.type}", but the chosen database is ${database.label}. Choose the app's database with --env, --url or another selector.`,
   );

@@ -1,24 +1,12 @@
 import { types } from 'node:util';
 import { DataSource, type DataSourceOptions, type QueryRunner } from 'typeorm';
-import type { Row } from '../../../lib/databases/database.js';
+import type { Row } from '../../../lib/databases/queryable.js';
+import { profileOf } from '../../../lib/databases/registry.js';
 import type { DatabaseName } from '../../../lib/databases/settings/connection-settings.js';
+import { typeOrmDrivers } from './drivers.js';
+import type { Answer } from './typeorm-driver.js';
 
-/** A statement's outcome, as a query runner gives it. */
-export interface Answer {
-  raw: unknown;
-  records: Row[];
-  affected?: number;
-}
-
-export type Send = (sql: string, params: unknown[]) => Promise<Answer>;
-
-export const typeOrmTypes = {
-  postgresql: ['postgres'],
-  mysql: ['mysql', 'mariadb'],
-  sqlite: ['better-sqlite3', 'sqlite'],
-  sqlserver: ['mssql'],
-  oracle: ['oracle'],
-} satisfies Record<DatabaseName, string[]>;
+type Send = (sql: string, params: unknown[]) => Promise<Answer>;
 
 /** TypeORM's own, and not in its public types. They are the same in 0.3 and 1. */
 interface Internals {
@@ -40,12 +28,13 @@ export class BorrowedDataSource {
     private readonly options: { type?: string; entities?: unknown },
     send: Send,
   ) {
-    const type = database === 'mysql' && options.type === 'mariadb' ? 'mariadb' : typeOrmTypes[database][0];
+    const [{ types: known }, { file }] = [typeOrmDrivers[database], profileOf(database)];
+    const type = known.find((each) => each === options.type) ?? known[0];
     const placeholders = {
       // TypeORM 0.3 takes an empty driver for a missing one, and warns of one whose package it isn't told.
       driver: { borrowed: true },
       connectorPackage: 'mysql2',
-      ...(database === 'sqlite' && { database: ':memory:' }),
+      ...(file && { database: file.inMemory }),
     };
     this.dataSource = new DataSource({ ...options, ...placeholders, type } as DataSourceOptions);
     this.bare = Object.assign(this.dataSource.createQueryRunner(), {
@@ -78,11 +67,13 @@ export class BorrowedDataSource {
   }
 
   private async askServer(): Promise<void> {
-    if (this.database === 'sqlite') return;
+    if (profileOf(this.database).file) return;
     const { driver } = this.dataSource;
-    if (this.database === 'mysql' && this.options.type === undefined) {
-      const [server] = (await this.bare.query('SELECT VERSION() AS version')) as Row[];
-      if (/mariadb/i.test(String(server?.version))) Object.assign(driver.options, { type: 'mariadb' });
+    if (this.options.type === undefined) {
+      const type = await typeOrmDrivers[this.database].detectType?.(
+        (sql) => this.bare.query(sql) as Promise<Row[]>,
+      );
+      if (type) Object.assign(driver.options, { type });
     }
     const internals = driver as unknown as Internals;
     internals.createPool = () => Promise.resolve({});

@@ -1,4 +1,8 @@
-// These statements end up in scripts' checksums, so a rule must not change once it is released.
+import { types } from 'node:util';
+import { splitRules } from '../../../lib/databases/postgresql/syntax.js';
+import type { Answer, TypeOrmDriver, Write } from './typeorm-driver.js';
+
+/** What shows that a table uses an extension. */
 const usedBy: Record<string, RegExp> = {
   'uuid-ossp': /\buuid_generate_v4\(/i,
   citext: /"\s+(TYPE\s+)?citext\b/i,
@@ -11,10 +15,40 @@ const usedBy: Record<string, RegExp> = {
 };
 
 /** TypeORM installs PostgreSQL's extensions as it connects, so its SQL takes them for granted. */
-export function extensionsFor(sql: string): string[] {
+function extensionsFor(sql: string): string[] {
   if (!/^\s*(CREATE|ALTER)\s+TABLE\b/i.test(sql)) return [];
   const code = sql.replace(/"[^"]*"|'[^']*'/g, (text) => (text.startsWith('"') ? '""' : "''"));
   return Object.entries(usedBy)
     .filter(([, use]) => use.test(code))
     .map(([name]) => `CREATE EXTENSION IF NOT EXISTS "${name}"`);
 }
+
+function arrayElement(value: unknown): string {
+  if (value === null || value === undefined) return 'NULL';
+  if (Array.isArray(value)) return `{${value.map(arrayElement).join(',')}}`;
+  let text: string;
+  if (types.isDate(value)) text = value.toISOString();
+  else if (types.isUint8Array(value)) text = `\\x${Buffer.from(value).toString('hex')}`;
+  else text = typeof value === 'object' ? JSON.stringify(value) : (value as string | number).toString();
+  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+}
+
+async function countInPlace({ script, sql, params, hasReturning }: Write): Promise<Answer> {
+  const counted = `WITH bcdb_changed AS (${sql} RETURNING 1) SELECT count(*) AS changed FROM bcdb_changed`;
+  const rows = await script.query(hasReturning ? sql : counted, params);
+  const [records, affected] = hasReturning ? [rows, rows.length] : [[], Number(rows[0]?.changed)];
+  return { raw: [records, affected], records, affected };
+}
+
+export const postgresql: TypeOrmDriver = {
+  types: ['postgres'],
+  defaultSchema: 'public',
+  splitRules,
+  // `pg` sends a list as an array, where a script's own query would send JSON.
+  portableQuery: (sql, params) => [
+    sql,
+    params.map((value) => (Array.isArray(value) ? arrayElement(value) : value)),
+  ],
+  prerequisitesOf: extensionsFor,
+  countedWrite: (write) => (write.verb === 'INSERT' ? undefined : countInPlace(write)),
+};

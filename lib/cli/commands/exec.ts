@@ -18,13 +18,15 @@ async function urlOf(selector: Selector): Promise<string> {
   }
   const { connectionUrl } = await import('../../databases/settings/connection-url.js');
   const { interpretEntry } = await import('../../databases/settings/interpret-entry.js');
-  const { selectEntry } = await import('../../credentials/selector.js');
+  const { selectEntry } = await import('../../credentials/select-entry.js');
   const { extraParameters } = await import('../../credentials/split-url.js');
+  const { profileOf } = await import('../../databases/registry.js');
   const entry = await selectEntry(selector);
   const settings = interpretEntry(entry);
   const url = typeof entry.url === 'string' ? entry.url : '';
-  // Only Prisma and JDBC write SQL Server's URL this way, and they read no other.
-  return /^sqlserver:\/\/[^/@]*;/i.test(url) ? url : connectionUrl(settings, extraParameters(url));
+  return profileOf(settings.adapter).verbatimUrl?.test(url)
+    ? url
+    : connectionUrl(settings, extraParameters(url));
 }
 
 async function exec(command: string[], flags: SelectorFlags & { transform?: Transform[] }): Promise<void> {

@@ -43,15 +43,15 @@ async function bodyFromEntities(file: string, flags: Flags): Promise<ClassBody |
   );
   const { diffEntities } = await import('../../../adapters/typeorm/entities/diff-entities.js');
   const { bodyFromDatabase } = await import('../../tools/generate/schema-change.js');
-  const { openContext } = await import('../../migrations/migrator.js');
+  const { selectSetup } = await import('../../migrations/migrator.js');
   // It comes first, because it may load the variables that choose the database.
   const source = await loadAppSource(file);
   const isNew = flags.dir !== undefined && !existsSync(flags.dir);
-  const context = await openContext({
+  const setup = await selectSetup({
     ...migratorOptions(flags),
     ...(isNew && { dir: undefined, scripts: [] }),
   });
-  return bodyFromDatabase(context, (database) => diffEntities(source, context, database));
+  return bodyFromDatabase(setup, (database) => diffEntities(source, setup, database));
 }
 
 async function filesFor(place: ScriptPlace, words: string[], flags: Flags): Promise<NewFile[]> {

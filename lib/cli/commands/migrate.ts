@@ -1,21 +1,12 @@
 import { type Command, Option } from 'commander';
-import type { MigrationMode } from '../../migrations/options.js';
 import {
   addMigrationOptions,
   addTimeoutOptions,
-  type MigrationFlags,
+  type MigrateFlags,
   printResult,
   wholeNumber,
 } from '../migration-options.js';
 import { withMigrator } from '../with-migrator.js';
-
-export interface MigrateFlags extends MigrationFlags {
-  to?: string;
-  dryRun?: boolean;
-  mode?: MigrationMode;
-  all?: boolean;
-  concurrency?: number;
-}
 
 export function register(program: Command): void {
   const command = program

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { RepairOptions } from '../../migrations/migrator.js';
+import type { RepairOptions } from '../../migrations/options.js';
 import { addMigrationOptions, addTimeoutOptions, type MigrationFlags } from '../migration-options.js';
 import { withMigrator } from '../with-migrator.js';
 

@@ -18,7 +18,7 @@ async function show(group: string | undefined, entry: string | undefined, flags:
   if (group !== undefined && (flags.group ?? flags.entry) !== undefined) {
     throw new UsageError('Give GROUP ENTRY or --group and --entry, not both.');
   }
-  const { selectEntry } = await import('../../credentials/selector.js');
+  const { selectEntry } = await import('../../credentials/select-entry.js');
   const { maskEntry } = await import('../../credentials/entry.js');
   const selector = selectorFrom(group === undefined ? flags : { ...flags, group, entry });
   const selected = await selectEntry({ ...selector, transforms: flags.transform });

@@ -21,12 +21,12 @@ export function register(program: Command): void {
     .option('--drift', 'instead, compare the selected database with what its applied scripts build')
     .option('--json', 'print JSON');
   addMigrationOptions(command).action(async (flags: VerifyFlags) => {
-    const [{ openContext }, { verify }, { reportText }] = await Promise.all([
+    const [{ selectSetup }, { verify }, { reportText }] = await Promise.all([
       import('../../migrations/migrator.js'),
       import('../../tools/verify/index.js'),
       import('../../tools/verify/print-report.js'),
     ]);
-    const report = await verify(await openContext(migratorOptions(flags)), flags);
+    const report = await verify(await selectSetup(migratorOptions(flags)), flags);
     process.stdout.write(flags.json ? `${JSON.stringify(report, null, 2)}\n` : reportText(report, flags));
     if (report.findings.length > 0) process.exitCode = 1;
   });

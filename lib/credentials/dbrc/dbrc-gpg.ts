@@ -2,7 +2,7 @@ import { CredentialsError, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
 import { maxFileBytes, tooLarge } from '../read-file.js';
 import { isArmoured } from './dbrc-file.js';
-import type { DbrcOptions } from './read-dbrc.js';
+import type { DbrcOptions } from './dbrc-types.js';
 
 export async function decryptDbrc(file: string, bytes: Buffer, options: DbrcOptions): Promise<Buffer> {
   const { privateKey, passphrase = process.env.DBRC_PASSPHRASE } = options;

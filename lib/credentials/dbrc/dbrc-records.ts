@@ -4,7 +4,7 @@ import { errorAt, requireKnown, type SourceText } from '../read-file.js';
 import type { DbrcSelector } from '../selector.js';
 import { parseYaml, resolveAlias, type YamlNode } from '../yaml/yaml-tree.js';
 import { fieldsOf, isBlank, textOf } from '../yaml/yaml-values.js';
-import type { DbrcOptions, DbrcParser, DbrcRecord } from './read-dbrc.js';
+import type { DbrcOptions, DbrcParser, DbrcRecord } from './dbrc-types.js';
 
 /** A record that is read only if it matches, so that a mistake in another one does no harm. */
 export interface FoundRecord {

@@ -4,8 +4,8 @@ import { CredentialsError } from '../../support/errors.js';
 import type { DbrcSelector } from '../selector.js';
 import { decodeDbrc, isGpg, readDbrcFile } from './dbrc-file.js';
 import { findRecord, isXml, parseDbrc } from './dbrc-records.js';
+import type { DbrcRecord } from './dbrc-types.js';
 import { parseXmlDbrc, type XmlLibrary } from './dbrc-xml.js';
-import type { DbrcRecord } from './read-dbrc.js';
 
 const useAsync = 'Use BcdbModule, or an async function such as readDbrc.';
 

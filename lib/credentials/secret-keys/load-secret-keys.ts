@@ -25,7 +25,7 @@ export interface SecretKeys {
   dig(...path: (string | number)[]): unknown;
 }
 
-export const secretKeysOptionKeys = ['secretsPath', 'key', 'keyPath', 'env', 'root', 'requireEncryptionKey'];
+const secretKeysOptionKeys = ['secretsPath', 'key', 'keyPath', 'env', 'root', 'requireEncryptionKey'];
 
 function masked(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(masked);

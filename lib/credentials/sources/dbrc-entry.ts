@@ -1,8 +1,16 @@
-import { type DbrcRecord, readDbrc } from '../dbrc/read-dbrc.js';
+import type { DbrcRecord } from '../dbrc/dbrc-types.js';
+import { readDbrc } from '../dbrc/read-dbrc.js';
 import { createEntry, type Entry } from '../entry.js';
 import type { DbrcSelector } from '../selector.js';
 
-/** DBI's drivers take a server as `NAME:HOST:PORT` or `database=NAME;host=HOST;port=PORT`. */
+/** DBI's drivers whose `database` is one name, with the entry key that their connection timeout goes in. */
+const wholeNameDrivers = [
+  // In a SQLite entry, `timeout` is the wait for a lock.
+  { name: /^sqlite/i, timeoutKey: 'connect_timeout' },
+  { name: /^(oci8|oracle)/i, timeoutKey: 'timeout' },
+];
+
+/** The other drivers take a server as `NAME:HOST:PORT` or `database=NAME;host=HOST;port=PORT`. */
 function splitDataSource(source: string): Entry {
   if (source.includes('=')) {
     const pairs = [...source.matchAll(/([^;=]+)=([^;]*)/g)];
@@ -23,14 +31,13 @@ export function dbrcEntry({
   maximum_reconnects,
   interval,
 }: DbrcRecord): Entry {
-  const sqlite = /^sqlite/i.test(driver ?? '');
+  const wholeName = wholeNameDrivers.find(({ name }) => name.test(driver ?? ''));
   const fields = {
     adapter: driver,
-    ...(sqlite || /^(oci8|oracle)/i.test(driver ?? '') ? { database } : splitDataSource(database)),
+    ...(wholeName ? { database } : splitDataSource(database)),
     username: user,
     password,
-    // An entry's `timeout` is SQLite's lock wait.
-    [sqlite ? 'connect_timeout' : 'timeout']: timeout,
+    [wholeName?.timeoutKey ?? 'timeout']: timeout,
     maximum_reconnects,
     interval,
   };

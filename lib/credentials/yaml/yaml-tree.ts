@@ -1,7 +1,7 @@
 import {
   COLLECTION_STYLE,
-  EVENT_ID,
   type Event,
+  EVENT_ID,
   getScalarValue,
   parseEvents,
   SCALAR_STYLE,
@@ -26,7 +26,7 @@ export interface AliasNode extends Placed {
   end: number;
   target: ValueNode;
 }
-export interface ListNode extends Placed {
+interface ListNode extends Placed {
   kind: 'list';
   items: YamlNode[];
 }

@@ -56,7 +56,7 @@ export function rejectSwallowedPassword(source: SourceText, node: ScalarNode): v
 }
 
 /** A scalar's text, with `!binary` decoded. */
-export function scalarText(source: SourceText, node: ScalarNode): string {
+function scalarText(source: SourceText, node: ScalarNode): string {
   // Old versions of Ruby wrote a lone ! before quoted text.
   if (/^(|!!(str|int|float|bool|null|timestamp))$/.test(node.tag) || (node.tag === '!' && !node.plain)) {
     return requireKnown(source, node.start, node.text);

@@ -1,8 +1,8 @@
-import type { Queryable } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import { canonical, foldedName, foldingWords, render, renderView, type Spelling } from '../sql/canonical.js';
 import { type Token, unquote } from '../sql/lexer.js';
 import { databaseQualifiers } from './catalog-qualifiers.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { syntax } from './syntax.js';
 
 /** Keys are in lower case. A NULL is absent, as is a column that only the other server has. */

@@ -1,4 +1,4 @@
-import type { Schema, SchemaObject } from '../inspection.js';
+import type { Schema, SchemaObject } from '../catalog.js';
 import { phrase } from '../sql/canonical.js';
 import { quoteString } from '../sql/values.js';
 import { type CatalogReader, groupBy, inOrder, type TextRow } from './catalog-reader.js';

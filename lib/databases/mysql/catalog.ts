@@ -1,10 +1,10 @@
-import type { Queryable } from '../database.js';
-import type { CatalogOptions, Schema } from '../inspection.js';
+import type { CatalogOptions, Schema } from '../catalog.js';
+import type { Queryable } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase } from '../sql/canonical.js';
 import { CatalogReader, inOrder, type TextRow } from './catalog-reader.js';
 import { readTables } from './catalog-tables.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 
 const lower = (...words: (string | undefined)[]): string => phrase(...words).toLowerCase();
 

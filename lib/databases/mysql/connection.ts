@@ -1,9 +1,11 @@
 import { codeOf, CredentialsError, messageOf, MissingPackageError } from '../../support/errors.js';
 import { isMissingPackage } from '../../support/optional-package.js';
-import type { Connection, Row } from '../database.js';
+import type { Connection } from '../database.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { mariadbConfig, mysql2Config, tlsChoices } from './driver-config.js';
+import { quoteName } from './quote-name.js';
 
 /** What `mysql2` and `mariadb` have in common. */
 interface DriverConnection {
@@ -66,7 +68,6 @@ async function loadDriver({ mariadb }: ConnectionSettings): Promise<Opener> {
 }
 
 export const errorNumber = (error: unknown): number => Number((error as { errno?: unknown }).errno);
-export const quoteName = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
 const failureKinds: Partial<Record<number, FailureKind>> = {
   1146: 'missing-table',

@@ -1,14 +1,14 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Statement, StatementRole } from '../dialect.js';
 import type { Column, ForeignKey, IdType, Operation, PortableType, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { tokens } from '../sql/lexer.js';
 import { type SplitStatement, splitStatements } from '../sql/split.js';
 import { StandardDialect, type StoredForeignKey } from '../sql/standard-dialect.js';
 import { type ConstraintDefinition, keyColumns, sameName, usesColumn } from '../sql/table-definition.js';
-import { quoteName } from './connection.js';
 import { modifyColumn } from './modify-column.js';
+import { quoteName } from './quote-name.js';
 import {
   dropAction,
   dropActions,

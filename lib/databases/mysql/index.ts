@@ -1,10 +1,10 @@
 import { codeOf, messageOf } from '../../support/errors.js';
 import type { Database } from '../database.js';
 import { errorNumber, openMysql } from './connection.js';
+import { profile } from './profile.js';
 
 export const database: Database = {
-  name: 'mysql',
-  label: 'MySQL',
+  ...profile,
   transactionalDdl: false,
   open: openMysql,
 
@@ -19,4 +19,6 @@ export const database: Database = {
   },
 
   loadDialect: async (options) => new (await import('./dialect.js')).MysqlDialect(options),
+  loadHazards: async () => (await import('./hazards.js')).hazards,
+  inspection: { loadCatalog: () => import('./catalog.js'), loadScratchMaker: () => import('./scratch.js') },
 };

@@ -1,9 +1,9 @@
-import type { Queryable } from '../database.js';
 import type { Column, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import { noSuchColumn, refuseLossyChange } from '../sql/lossy-change.js';
 import { changedColumn, type ColumnDefinition, columnSql, sameName } from '../sql/table-definition.js';
 import { decimalPlaces } from '../sql/values.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { readTable } from './stored-table.js';
 import { defaultSql, needsExpressionDefault } from './types.js';
 

@@ -1,8 +1,8 @@
 import type { PoolConfig } from 'mariadb';
 import type { PoolOptions } from 'mysql2';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import { quoteName } from './connection.js';
 import { mariadbConfig, mysql2Config } from './driver-config.js';
+import { quoteName } from './quote-name.js';
 
 /** The server refuses a quoted number for a numeric variable. */
 function typedVariables({ variables }: ConnectionSettings): [name: string, value: unknown][] {

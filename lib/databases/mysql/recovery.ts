@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import type { Outcome, Queryable } from '../database.js';
+import type { Outcome } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import { SqlFailure } from '../sql-failure.js';
 import { keyword, type Token, tokens, unquote } from '../sql/lexer.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { openingWords, syntax } from './syntax.js';
 
 /** Stored in the history table while a statement runs that a rollback can't undo. */

@@ -1,15 +1,9 @@
-import type { Scratch, ScratchSource } from '../inspection.js';
+import type { InDatabase, Scratch, ScratchSource } from '../scratch.js';
 import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { SqlFailure } from '../sql-failure.js';
-import {
-  checkArrival,
-  creationDenied,
-  inDatabase,
-  newScratchName,
-  scratchPrefix,
-} from '../sql/scratch-server.js';
+import { checkArrival, creationDenied, newScratchName, scratchPrefix } from '../sql/scratch-server.js';
 import { CatalogReader } from './catalog-reader.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { reachOf } from './scratch-reach.js';
 import { quoteText } from './syntax.js';
 
@@ -26,6 +20,7 @@ function grantFor(account: string): string {
 export async function planScratch(
   settings: ConnectionSettings,
   { selected }: ScratchSource,
+  inDatabase: InDatabase,
 ): Promise<Scratch> {
   const name = newScratchName();
   const selectedName = settings.database ?? '';
@@ -34,7 +29,7 @@ export async function planScratch(
     : [];
   // A collation implies its character set.
   const collation = own?.default_collation_name ? ` COLLATE ${quoteName(own.default_collation_name)}` : '';
-  const visible = await inDatabase(settings, base, (connection) =>
+  const visible = await inDatabase(base, (connection) =>
     new CatalogReader(connection, base).query('SELECT schema_name, CURRENT_USER() AS account FROM schemata'),
   );
   const others = new Set(
@@ -49,17 +44,17 @@ export async function planScratch(
 
     async create() {
       const sql = `CREATE DATABASE ${name}${collation}`;
-      await inDatabase(settings, base, (connection) => connection.query(sql)).catch((error: unknown) => {
+      await inDatabase(base, (connection) => connection.query(sql)).catch((error: unknown) => {
         if (!(error instanceof SqlFailure) || error.code !== 'ER_DBACCESS_DENIED_ERROR') throw error;
         throw creationDenied(error.message, grantFor(visible[0]?.account ?? ''));
       });
-      await inDatabase(settings, name, async (connection) =>
+      await inDatabase(name, async (connection) =>
         checkArrival(name, (await connection.query('SELECT DATABASE() AS name'))[0]?.name),
       );
     },
 
     async drop() {
-      await inDatabase(settings, base, async (connection) => {
+      await inDatabase(base, async (connection) => {
         if ((await connection.query(`SELECT 1 FROM schemata WHERE schema_name = '${name}'`)).length === 0)
           return;
         for (const { id } of await connection.query(

@@ -1,4 +1,4 @@
-import type { Queryable } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import { SqlFailure } from '../sql-failure.js';
 import { keyword, tokens } from '../sql/lexer.js';
 import { openingWords, syntax } from './syntax.js';

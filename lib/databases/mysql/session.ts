@@ -1,9 +1,10 @@
-import type { Connection, Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { runEach, type SqlFailure } from '../sql-failure.js';
 import { tokens, unquote } from '../sql/lexer.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { isTransactional, observe, outcome } from './recovery.js';
 import { SessionState } from './session-state.js';
 import { quoteText, syntax } from './syntax.js';

@@ -1,4 +1,4 @@
-import type { Queryable } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import { unquote } from '../sql/lexer.js';
 import {
   type ConstraintDefinition,
@@ -7,7 +7,7 @@ import {
   sameName,
   type TableDefinition,
 } from '../sql/table-definition.js';
-import { quoteName } from './connection.js';
+import { quoteName } from './quote-name.js';
 import { syntax } from './syntax.js';
 
 const indexKinds = ['KEY', 'UNIQUE', 'FULLTEXT', 'SPATIAL', 'VECTOR'];

@@ -2,8 +2,9 @@ import { types } from 'node:util';
 import type OracleDb from 'oracledb';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
-import type { Connection, Row, Session, SessionOptions } from '../database.js';
+import type { Connection, Session, SessionOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { oracleConfig } from './driver-config.js';
@@ -33,6 +34,7 @@ function toBind(value: Scalar): unknown {
 /** Undoes Oracle's folding of unquoted names, so that rows look as they do on other databases. */
 const resultName = (name: string): string => (name === name.toUpperCase() ? name.toLowerCase() : name);
 
+/** @internal Exported for tests, which have no server to open one on. */
 export class OracleConnection implements Connection {
   /** Oracle has no BEGIN: a transaction is a run of statements that don't commit. */
   inTransaction = false;

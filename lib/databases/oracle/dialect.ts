@@ -1,6 +1,6 @@
-import type { Queryable } from '../database.js';
 import type { Statement } from '../dialect.js';
 import type { Column, ForeignKey, IdType, Operation, PortableType, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { opening } from '../sql/lexer.js';
 import { refuseLossyChange } from '../sql/lossy-change.js';

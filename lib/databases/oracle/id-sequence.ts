@@ -1,7 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Statement } from '../dialect.js';
-import { hasSequence, readSequenceFloor, readSequencedTables } from './catalog.js';
+import type { Queryable } from '../queryable.js';
+import { hasSequence, readSequencedTables, readSequenceFloor } from './catalog.js';
 import { quoteName } from './text.js';
 
 const keptCharacters = 23;

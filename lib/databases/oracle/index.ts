@@ -1,6 +1,7 @@
 import { type ConnectionFailure, messageOf } from '../../support/errors.js';
 import type { Database } from '../database.js';
 import { openConnection } from './connection.js';
+import { profile } from './profile.js';
 
 // The listener answers before the database has registered its service, so an unknown service may yet appear.
 const connectFailures: [ConnectionFailure, RegExp][] = [
@@ -12,10 +13,10 @@ const connectFailures: [ConnectionFailure, RegExp][] = [
 ];
 
 export const database: Database = {
-  name: 'oracle',
-  label: 'Oracle',
+  ...profile,
   transactionalDdl: false,
   open: openConnection,
   classify: (error) => connectFailures.find(([, codes]) => codes.test(messageOf(error)))?.[0] ?? 'other',
   loadDialect: async (options) => new (await import('./dialect.js')).OracleDialect(options),
+  loadHazards: async () => (await import('./hazards.js')).hazards,
 };

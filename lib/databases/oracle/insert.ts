@@ -1,6 +1,6 @@
-import type { Queryable } from '../database.js';
 import type { Statement } from '../dialect.js';
 import type { Operation, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import { readColumnTypes } from './catalog.js';
 import { IdSequence } from './id-sequence.js';
 import { quoteName } from './text.js';

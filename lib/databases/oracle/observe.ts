@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Outcome, Queryable } from '../database.js';
+import type { Outcome } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import type { SqlFailure } from '../sql-failure.js';
 import { keyword, opening, tokens, unquote } from '../sql/lexer.js';
 import { oracleSyntax } from './syntax.js';

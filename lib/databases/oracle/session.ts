@@ -1,13 +1,21 @@
 import { createHash } from 'node:crypto';
 import { BcdbError } from '../../support/errors.js';
-import type { Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { runEach, SqlFailure } from '../sql-failure.js';
 import { opening } from '../sql/lexer.js';
-import type { OracleConnection } from './connection.js';
 import { currentSchema, observe, outcome } from './observe.js';
 import { isPlainDml, oracleSyntax } from './syntax.js';
 import { quoteName, storedName, variableStatements } from './text.js';
+
+interface SessionConnection extends Pick<Connection, 'query' | 'tableName'> {
+  settings: ConnectionSettings;
+  inTransaction: boolean;
+  execute(sql: string): Promise<{ invalid: boolean }>;
+  cancel(): Promise<void>;
+}
 
 // So that text in a script means the same whatever the server's territory is.
 const isoFormats = `ALTER SESSION SET NLS_DATE_FORMAT = 'YYYY-MM-DD HH24:MI:SS'
@@ -30,7 +38,7 @@ export class OracleSession implements Session {
   private locked = false;
 
   constructor(
-    private readonly connection: OracleConnection,
+    private readonly connection: SessionConnection,
     private readonly options: SessionOptions,
   ) {}
 

@@ -1,9 +1,9 @@
-import type { Queryable } from '../database.js';
-import type { CatalogOptions, Schema } from '../inspection.js';
+import type { CatalogOptions, Schema } from '../catalog.js';
+import type { Queryable } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { canonical, foldingWords, render, renderView, type Spelling } from '../sql/canonical.js';
+import { quoteName } from '../sql/values.js';
 import { catalogQuery } from './catalog-query.js';
-import { quoteName } from './driver-config.js';
 import { quoteText, syntax } from './syntax.js';
 
 type CatalogRow = Record<'kind' | 'name' | 'definition', string> &

@@ -1,8 +1,9 @@
 import { connect } from 'node:net';
 import type pg from 'pg';
-import type { Row, TransactionEdges } from '../database.js';
+import type { TransactionEdges } from '../database.js';
+import type { Row } from '../queryable.js';
 import { lostConnection, SqlFailure } from '../sql-failure.js';
-import { lastRows, queryRows, translateError } from './connection.js';
+import { lastRows, queryRows, translateError } from './replies.js';
 
 /** What the server told the client at start-up, for cancelling. A pooler makes up its own. */
 export interface BackendKey {

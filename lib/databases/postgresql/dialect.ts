@@ -1,7 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Statement, StatementRole } from '../dialect.js';
 import type { Column, ForeignKey, IdType, Operation, PortableType, Scalar, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { tokens } from '../sql/lexer.js';
 import { noSuchColumn, refuseLossyChange } from '../sql/lossy-change.js';

@@ -2,8 +2,6 @@ import type { ClientConfig } from 'pg';
 import type { ConnectionSettings, TlsSettings } from '../settings/connection-settings.js';
 import { quoteName } from '../sql/values.js';
 
-export { quoteName };
-
 /** The entry's session settings, the search path among them. */
 export function sessionVariables({
   searchPath,

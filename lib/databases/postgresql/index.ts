@@ -1,10 +1,10 @@
 import { codeOf, messageOf } from '../../support/errors.js';
 import type { Database } from '../database.js';
 import { openPostgres } from './connection.js';
+import { profile } from './profile.js';
 
 export const database: Database = {
-  name: 'postgresql',
-  label: 'PostgreSQL',
+  ...profile,
   transactionalDdl: true,
   open: openPostgres,
 
@@ -22,4 +22,6 @@ export const database: Database = {
   },
 
   loadDialect: async (options) => new (await import('./dialect.js')).PostgresDialect(options),
+  loadHazards: async () => (await import('./hazards.js')).hazards,
+  inspection: { loadCatalog: () => import('./catalog.js'), loadScratchMaker: () => import('./scratch.js') },
 };

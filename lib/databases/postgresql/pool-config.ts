@@ -1,13 +1,8 @@
 import type { Pool, PoolConfig } from 'pg';
 import { messageOf } from '../../support/errors.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import { connectionUrl } from '../settings/connection-url.js';
 import { pgConfig } from './driver-config.js';
-
-/** The session settings as libpq's `options`, which a URL carries in the same spelling. */
-function startupOptions({ adapter, searchPath, variables }: ConnectionSettings): string | undefined {
-  return new URL(connectionUrl({ adapter, searchPath, variables })).searchParams.get('options') ?? undefined;
-}
+import { startupOptions } from './profile.js';
 
 export function pgPoolConfig(settings: ConnectionSettings, useTls: boolean): PoolConfig {
   return {

@@ -1,5 +1,5 @@
-import type { Queryable } from '../database.js';
 import type { Column } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import { decimalPlaces } from '../sql/values.js';
 
 /** What a change of type must know of the column as it is. */

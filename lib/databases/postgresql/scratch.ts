@@ -1,10 +1,10 @@
 import { ConnectionError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
-import type { Scratch, ScratchSource } from '../inspection.js';
+import type { Queryable } from '../queryable.js';
+import type { InDatabase, Scratch, ScratchSource } from '../scratch.js';
 import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { SqlFailure } from '../sql-failure.js';
-import { checkArrival, creationDenied, inDatabase, newScratchName } from '../sql/scratch-server.js';
-import { quoteName } from './driver-config.js';
+import { checkArrival, creationDenied, newScratchName } from '../sql/scratch-server.js';
+import { quoteName } from '../sql/values.js';
 import { reachOf } from './scratch-reach.js';
 import { quoteText } from './syntax.js';
 
@@ -49,19 +49,20 @@ async function describe(database: Queryable) {
 }
 
 /** The database from which to create and drop another: the one meant for that, if this login may enter it. */
-function describeBase(settings: ConnectionSettings, selected?: Queryable): ReturnType<typeof describe> {
-  return inDatabase(settings, 'postgres', describe).catch((error: unknown) => {
+function describeBase(inDatabase: InDatabase, selected?: Queryable): ReturnType<typeof describe> {
+  return inDatabase('postgres', describe).catch((error: unknown) => {
     if (!(error instanceof ConnectionError)) throw error;
-    return selected ? describe(selected) : inDatabase(settings, 'template1', describe);
+    return selected ? describe(selected) : inDatabase('template1', describe);
   });
 }
 
 export async function planScratch(
   settings: ConnectionSettings,
   { selected, table }: ScratchSource,
+  inDatabase: InDatabase,
 ): Promise<Scratch> {
   const name = newScratchName();
-  const { name: base, login, version, ...usual } = await describeBase(settings, selected);
+  const { name: base, login, version, ...usual } = await describeBase(inDatabase, selected);
   const { name: selectedName, locale } = selected
     ? await describe(selected)
     : { ...usual, name: settings.database ?? login };
@@ -76,11 +77,11 @@ export async function planScratch(
     async create() {
       // Unlike template1, this one is always empty, takes any locale, and has nobody connected.
       const sql = `CREATE DATABASE ${name} TEMPLATE template0 ${locale}`;
-      await inDatabase(settings, base, (connection) => connection.query(sql)).catch((error: unknown) => {
+      await inDatabase(base, (connection) => connection.query(sql)).catch((error: unknown) => {
         if (!(error instanceof SqlFailure) || error.kind !== 'denied') throw error;
         throw creationDenied(error.message, `ALTER ROLE ${quoteName(login)} CREATEDB`);
       });
-      await inDatabase(settings, name, async (connection) => {
+      await inDatabase(name, async (connection) => {
         checkArrival(name, (await connection.query('SELECT current_database() AS name'))[0]?.name);
         // The scripts run as this role, which does not own the scratch database.
         const role = settings.variables.role;
@@ -92,7 +93,7 @@ export async function planScratch(
     },
 
     drop: () =>
-      inDatabase(settings, base, async (connection) => {
+      inDatabase(base, async (connection) => {
         const canForce = version >= 130_000;
         if (!canForce) {
           await connection.query(

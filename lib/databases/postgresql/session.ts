@@ -1,11 +1,13 @@
 import type pg from 'pg';
 import { UsageError } from '../../support/errors.js';
-import type { Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import type { SqlFailure } from '../sql-failure.js';
+import { quoteName } from '../sql/values.js';
 import { type BackendKey, Channel } from './channel.js';
-import { quoteName, sessionVariables } from './driver-config.js';
+import { sessionVariables } from './driver-config.js';
 import { isConcurrent, quoteText, refusesTransaction } from './syntax.js';
 
 /** A session advisory lock, keyed by schema and history table; the server scopes it to the database. */

@@ -2,8 +2,18 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Entry, isMap } from '../../credentials/entry.js';
 import { codeOf } from '../../support/errors.js';
-import type { DatabaseName, TlsMode, TlsSettings } from './connection-settings.js';
+import type { TlsMode, TlsSettings } from './connection-settings.js';
 import type { EntryFields } from './entry-fields.js';
+
+/** How one database's own client spells TLS. Of several keys, the first that is set wins. */
+export interface TlsKeys {
+  /** Default: `sslmode`, then `ssl_mode`. */
+  modeKeys?: string[];
+  /** The keys that turn it on or off. Default: `ssl`. */
+  switchKeys?: string[];
+  /** The stated mode under which a CA is checked all the same. Default: when no key sets a mode. */
+  checksCaUnder?: TlsMode;
+}
 
 const modes: Record<string, TlsMode> = {
   disable: 'disable',
@@ -55,12 +65,12 @@ function readPem(fields: EntryFields, root: string, ...keys: string[]): { pem?: 
 }
 
 /** What the on/off keys of the various clients ask for. */
-function modeFromFlags(fields: EntryFields, adapter: DatabaseName): TlsMode | undefined {
+function modeFromFlags(fields: EntryFields, switchKeys: string[]): TlsMode | undefined {
   if (isMap(fields.find('ssl')[1])) {
     fields.problems.push('"ssl" must be true, false, or a map of rejectUnauthorized, ca, cert and key.');
     return undefined;
   }
-  const enabled = adapter === 'sqlserver' ? fields.flag('encrypt', 'ssl') : fields.flag('ssl');
+  const enabled = fields.flag(...switchKeys);
   const trusting = fields.flag('trust_server_certificate');
   const verify =
     fields.flag('sslverify') ??
@@ -73,17 +83,14 @@ function modeFromFlags(fields: EntryFields, adapter: DatabaseName): TlsMode | un
   return wanted ? 'require' : undefined;
 }
 
-/** TLS as libpq and the MySQL client would understand the entry. */
+/** TLS as the database's own client would understand the entry. */
 export function interpretTls(
   fields: EntryFields,
-  adapter: DatabaseName,
+  { modeKeys = ['sslmode', 'ssl_mode'], switchKeys = ['ssl'], checksCaUnder }: TlsKeys,
   root: string,
 ): TlsSettings | undefined {
-  const stated = fields.choice(
-    adapter === 'mysql' ? ['ssl_mode', 'sslmode'] : ['sslmode', 'ssl_mode'],
-    modes,
-  );
-  let mode = stated ?? modeFromFlags(fields, adapter);
+  const stated = fields.choice(modeKeys, modes);
+  let mode = stated ?? modeFromFlags(fields, switchKeys);
   if (mode === 'disable') return { mode };
   if (stated !== undefined && fields.flag('sslverify') === true) mode = 'verify-full';
 
@@ -95,13 +102,7 @@ export function interpretTls(
     fields.problems.push('"sslcert" and "sslkey" go together. The server\'s CA belongs in "sslrootcert".');
   }
   if (systemRoots) mode = 'verify-full';
-  // Given a CA, libpq checks it under `require`, and the MySQL client when no mode is set.
-  if (
-    ca.pem !== undefined &&
-    (adapter === 'postgresql' ? stated === 'require' && mode === 'require' : mode === undefined)
-  ) {
-    mode = 'verify-ca';
-  }
+  if (ca.pem !== undefined && stated === checksCaUnder && mode === checksCaUnder) mode = 'verify-ca';
   if (mode === undefined && (ca.pem ?? cert.pem) === undefined) return undefined;
 
   const found = { ca: ca.pem, cert: cert.pem, caFile: ca.file, certFile: cert.file, keyFile: key.file };

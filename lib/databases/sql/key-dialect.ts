@@ -1,7 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Statement } from '../dialect.js';
 import type { ForeignKey, KeyReference, Operation } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import { BaseDialect, type Compiled } from './base-dialect.js';
 import { fitName } from './names.js';
 

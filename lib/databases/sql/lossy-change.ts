@@ -1,6 +1,6 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Operation } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 
 /** Databases round numbers and cut times off without a word, so a change of type looks for such rows first. */
 export async function refuseLossyChange(

@@ -1,9 +1,8 @@
-import type { Schema, SchemaObject } from '../inspection.js';
+import type { Schema, SchemaObject } from '../catalog.js';
 import { foldedName, foldingWords, phrase, render, type Spelling } from '../sql/canonical.js';
 import { keyword, type Token, tokens, unquote } from '../sql/lexer.js';
 import type { ColumnDefinition, ConstraintDefinition } from '../sql/table-definition.js';
-import { quoteString } from '../sql/values.js';
-import { quoteName } from './connection.js';
+import { quoteName, quoteString } from '../sql/values.js';
 import type { StoredTable } from './rebuild.js';
 import { syntax } from './syntax.js';
 
@@ -16,7 +15,7 @@ export const spell: Spelling = (token) => {
   return isName ? nameOf(unquote(token)) : foldingWords(token);
 };
 
-export const code = (sql: string): string => render([...tokens(sql, syntax)], spell);
+const code = (sql: string): string => render([...tokens(sql, syntax)], spell);
 
 const withoutName = (clause: ConstraintDefinition): Token[] =>
   clause.tokens.slice(clause.name === undefined ? 0 : 2);

@@ -1,5 +1,5 @@
-import type { Queryable } from '../database.js';
-import type { CatalogOptions, Schema, SchemaObject } from '../inspection.js';
+import type { CatalogOptions, Schema, SchemaObject } from '../catalog.js';
+import type { Queryable } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase, render } from '../sql/canonical.js';
 import { keyword, tokens } from '../sql/lexer.js';

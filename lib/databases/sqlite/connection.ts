@@ -4,29 +4,12 @@ import { dirname } from 'node:path';
 import { types } from 'node:util';
 import { codeOf, FileSystemError, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
-import type { Connection, OpenOptions, Row } from '../database.js';
+import type { Connection, OpenOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import { SqlFailure } from '../sql-failure.js';
 import { quoteName, utcText } from '../sql/values.js';
-
-export { quoteName };
-
-/** Runs a synchronous driver call as the other databases' asynchronous ones behave. */
-export function attempt<Result>(call: () => Result): Promise<Result> {
-  try {
-    return Promise.resolve(call());
-  } catch (error) {
-    if (error instanceof SqlFailure) return Promise.reject(error);
-    const [code, message] = [codeOf(error), messageOf(error)];
-    const kind = code?.startsWith('SQLITE_BUSY')
-      ? 'lock-timeout'
-      : message.startsWith('no such table')
-        ? 'missing-table'
-        : 'other';
-    return Promise.reject(new SqlFailure(message, kind, code));
-  }
-}
+import { attempt } from './attempt.js';
 
 function toDriver(value: Scalar): unknown {
   if (types.isDate(value)) return utcText(value);

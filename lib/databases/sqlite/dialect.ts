@@ -1,7 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
 import type { Statement } from '../dialect.js';
 import type { Column, IdType, Operation, PortableType, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { tokens } from '../sql/lexer.js';
 import { noSuchColumn } from '../sql/lossy-change.js';

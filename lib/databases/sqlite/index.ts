@@ -1,11 +1,13 @@
 import type { Database } from '../database.js';
 import { openSqlite } from './connection.js';
+import { profile } from './profile.js';
 
 export const database: Database = {
-  name: 'sqlite',
-  label: 'SQLite',
+  ...profile,
   transactionalDdl: true,
   open: openSqlite,
   classify: () => 'other',
   loadDialect: async (options) => new (await import('./dialect.js')).SqliteDialect(options),
+  loadHazards: async () => (await import('./hazards.js')).hazards,
+  inspection: { loadCatalog: () => import('./catalog.js'), loadScratchMaker: () => import('./scratch.js') },
 };

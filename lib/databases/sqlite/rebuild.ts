@@ -1,13 +1,12 @@
 import { ScriptError } from '../../support/errors.js';
-import type { Queryable } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import {
   columnSql,
   type ConstraintDefinition,
   parseTable,
   type TableDefinition,
 } from '../sql/table-definition.js';
-import { quoteString } from '../sql/values.js';
-import { quoteName } from './connection.js';
+import { quoteName, quoteString } from '../sql/values.js';
 import { foreignKeysOff, syntax } from './syntax.js';
 
 const grammar = {

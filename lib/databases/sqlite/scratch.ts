@@ -2,10 +2,10 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { FileSystemError, messageOf } from '../../support/errors.js';
-import type { Scratch, ScratchSource } from '../inspection.js';
+import type { InDatabase, Scratch, ScratchSource } from '../scratch.js';
 import { type ConnectionSettings, withSettings } from '../settings/connection-settings.js';
 import { opening } from '../sql/lexer.js';
-import { inDatabase, newScratchName } from '../sql/scratch-server.js';
+import { newScratchName } from '../sql/scratch-server.js';
 import { quoteString } from '../sql/values.js';
 import { syntax } from './syntax.js';
 
@@ -20,6 +20,7 @@ function reachOf(sql: string): string | undefined {
 export async function planScratch(
   settings: ConnectionSettings,
   { selected }: ScratchSource,
+  inDatabase: InDatabase,
 ): Promise<Scratch> {
   const folder = join(tmpdir(), newScratchName());
   const file = join(folder, 'scratch.sqlite3');
@@ -41,7 +42,7 @@ export async function planScratch(
         );
       }
       process.once('exit', remove);
-      await inDatabase(settings, file, async (connection) => {
+      await inDatabase(file, async (connection) => {
         await connection.query(`PRAGMA encoding = ${quoteString(String(encoding))}`);
         // The encoding is stored along with the first table.
         await connection.query('CREATE TABLE first (n)');

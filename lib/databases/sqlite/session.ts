@@ -1,9 +1,10 @@
 import type Sqlite from 'better-sqlite3';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Connection, Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import { runEach, SqlFailure } from '../sql-failure.js';
-import { attempt } from './connection.js';
+import { attempt } from './attempt.js';
 import { FileLock } from './lock.js';
 import { childTablesQuery } from './rebuild.js';
 import { droppedTable, refusesTransaction, suspendsForeignKeys } from './syntax.js';

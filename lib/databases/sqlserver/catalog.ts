@@ -1,4 +1,4 @@
-import type { Queryable } from '../database.js';
+import type { Queryable } from '../queryable.js';
 import { tokens, unquote } from '../sql/lexer.js';
 import { noSuchColumn } from '../sql/lossy-change.js';
 import type { StoredForeignKey } from '../sql/standard-dialect.js';

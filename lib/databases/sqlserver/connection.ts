@@ -2,8 +2,9 @@ import type Mssql from 'mssql';
 import { types } from 'node:util';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
-import type { Connection, Row, Session, SessionOptions } from '../database.js';
+import type { Connection, Session, SessionOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
 import { sqlServerConfig } from './driver-config.js';
@@ -38,7 +39,7 @@ function translate(error: unknown): Error {
  * One server session. `mssql` has only pools, which replace a broken connection without a word. The new one
  * would not hold the lock, so this pool of one refuses to reconnect.
  */
-export class SqlServerConnection implements Connection {
+class SqlServerConnection implements Connection {
   /** Where the login starts out. */
   home = { database: '', schema: '' };
   private readonly pool: Mssql.ConnectionPool;

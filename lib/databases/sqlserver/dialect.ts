@@ -1,6 +1,6 @@
-import type { Queryable } from '../database.js';
 import type { Statement, StatementRole } from '../dialect.js';
 import type { Column, ForeignKey, IdType, Operation, PortableType, Value } from '../operations.js';
+import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { insertBatches } from '../sql/insert-batches.js';
 import { opening } from '../sql/lexer.js';

@@ -1,6 +1,7 @@
 import { codeOf, type ConnectionFailure, messageOf } from '../../support/errors.js';
 import type { Database } from '../database.js';
 import { openConnection } from './connection.js';
+import { profile } from './profile.js';
 
 /** The driver drops the numbers of login errors, so only their text tells them apart. */
 function classify(error: unknown): ConnectionFailure {
@@ -16,10 +17,10 @@ function classify(error: unknown): ConnectionFailure {
 }
 
 export const database: Database = {
-  name: 'sqlserver',
-  label: 'SQL Server',
+  ...profile,
   transactionalDdl: true,
   open: openConnection,
   classify,
   loadDialect: async (options) => new (await import('./dialect.js')).SqlServerDialect(options),
+  loadHazards: async () => (await import('./hazards.js')).hazards,
 };

@@ -1,12 +1,19 @@
 import { BcdbError } from '../../support/errors.js';
-import type { Outcome, Row, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
 import type { Scalar } from '../operations.js';
+import type { Row } from '../queryable.js';
+import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { runEach, type SqlFailure } from '../sql-failure.js';
 import { opening } from '../sql/lexer.js';
 import { fitName } from '../sql/names.js';
-import type { SqlServerConnection } from './connection.js';
 import { refusesTransaction, sqlServerSyntax } from './syntax.js';
 import { bracket, unicodeLiteral, variableStatements } from './text.js';
+
+interface SessionConnection extends Pick<Connection, 'query' | 'tableName'> {
+  settings: ConnectionSettings;
+  home: { database: string; schema: string };
+  cancel(): void;
+}
 
 // What the driver sets at login, except that an error ends its batch and its transaction.
 const standardSettings = [
@@ -40,7 +47,7 @@ export class SqlServerSession implements Session {
   private inTransaction = false;
 
   constructor(
-    private readonly connection: SqlServerConnection,
+    private readonly connection: SessionConnection,
     private readonly options: SessionOptions,
   ) {
     // Lock names are compared as bytes, while table names mostly ignore case. The server shows 32 characters.

@@ -1,39 +1,43 @@
 import type { Connection } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
-import { compareWithCode, type Context, dialectOf } from '../migration-setup.js';
+import { dialectOf, type MigrationSetup } from '../migration-setup.js';
 import { byPosition, type Script } from '../scripts/script.js';
-import type { Predecessor } from './adopted/adopted-history.js';
-import { readPredecessors } from './adopted/index.js';
+import type { AdoptedHistory } from './adopted/adopted-history.js';
+import { readAdoptedHistories } from './adopted/index.js';
+import { compareWithCode } from './compare-with-code.js';
 import { type History, readHistory, readTable } from './read-history.js';
 
 /** Where a database stands, counting what the tools before this one applied. */
-export interface Survey {
+export interface CombinedHistory {
   dialect: Dialect;
   hasTable: boolean;
   /** The ids that have a row in it. */
   storedIds: string[];
   history: History;
-  /** Scripts that only a predecessor's table lists so far. They are in `history`, but have no row yet. */
+  /** Scripts that only an older tool's table lists so far. They are in `history`, but have no row yet. */
   inherited: Script[];
-  predecessors: Predecessor[];
+  adoptedHistories: AdoptedHistory[];
   warning?: string;
 }
 
 const isDenied = (error: unknown): boolean =>
   (error as { cause?: Partial<SqlFailure> }).cause?.kind === 'denied';
 
-/** Reads only. With `asLesserRole`, another tool's table that can't be read counts as absent, which at worst shows more as pending. */
-export async function survey(
-  context: Context,
+/**
+ * Reads our table and the older tools'. With `asLesserRole`, one of theirs that this role may not read counts as
+ * absent, which at worst shows more as pending.
+ */
+export async function readCombinedHistory(
+  setup: MigrationSetup,
   reader: Pick<Connection, 'query' | 'tableName'>,
   { asLesserRole = false } = {},
-): Promise<Survey> {
-  const dialect = await dialectOf(context);
-  const own = await readHistory(reader, context.table);
+): Promise<CombinedHistory> {
+  const dialect = await dialectOf(setup);
+  const own = await readHistory(reader, setup.table);
   const history: History = new Map(own);
-  const predecessors = await readPredecessors({
-    context,
+  const adoptedHistories = await readAdoptedHistories({
+    setup,
     dialect,
     history,
     tableName: (table) => reader.tableName(table),
@@ -47,15 +51,15 @@ export async function survey(
       ),
   });
 
-  const claimed = new Set(predecessors.flatMap(({ applied }) => applied));
+  const claimed = new Set(adoptedHistories.flatMap(({ applied }) => applied));
   const inherited = [...claimed].filter(({ id }) => !history.has(id)).sort(byPosition);
-  const beyond = predecessors.flatMap((predecessor) => predecessor.beyondScripts ?? []);
+  const beyond = adoptedHistories.flatMap((adopted) => adopted.beyondScripts ?? []);
   let order = [...history.values()].reduce((highest, row) => Math.max(highest, row.order), 0);
   for (const { id, release, number, name } of [...inherited, ...beyond]) {
     if (!history.has(id)) history.set(id, { id, release, number, name, state: 'applied', order: ++order });
   }
   const warning = compareWithCode(
-    context,
+    setup,
     Array.from(history, ([id, { state }]) => [id, state]),
   );
   return {
@@ -64,10 +68,10 @@ export async function survey(
     storedIds: [...(own?.keys() ?? [])],
     history,
     inherited,
-    predecessors,
+    adoptedHistories,
     warning,
   };
 }
 
-export const pendingIn = ({ scripts }: Context, { history }: Survey): Script[] =>
+export const pendingIn = ({ scripts }: MigrationSetup, { history }: CombinedHistory): Script[] =>
   scripts.filter(({ id }) => history.get(id)?.state !== 'applied');

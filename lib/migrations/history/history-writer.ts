@@ -1,11 +1,11 @@
 import type { Session } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import type { Column, Value } from '../../databases/operations.js';
-import type { Context } from '../migration-setup.js';
-import { retryingOnLockTimeout } from '../runner/lock-timeout-retry.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import type { Direction, Position } from '../scripts/script.js';
-import type { HistoryChange, Predecessor } from './adopted/adopted-history.js';
-import type { Survey } from './combined-history.js';
+import type { AdoptedHistory } from './adopted/adopted-history.js';
+import type { CombinedHistory } from './combined-history.js';
+import { combine, type HistoryChange } from './history-change.js';
 import { parseProgress, type Progress } from './progress.js';
 import { type History, type HistoryRow, readTable, type RowState } from './read-history.js';
 
@@ -27,47 +27,49 @@ const where = ({ release, number }: Position): string =>
   ` WHERE release_number = ${release} AND script_number = ${number}`;
 
 /** Writes the history. It gives SQL, so that a row can share a transaction, and a round trip, with its script. */
-export class HistoryTable {
+export class HistoryWriter {
   readonly rows: History;
   private readonly dialect: Dialect;
-  private readonly predecessors: Predecessor[];
-  /** The ids that have a row; `rows` also holds what only a predecessor knows. */
+  private readonly adoptedHistories: AdoptedHistory[];
+  /** The ids that have a row; `rows` also holds what only an older tool's table lists. */
   private readonly stored: Set<string>;
   private readonly table: string;
   private exists: boolean;
   private lastOrder: number;
 
   constructor(
-    private readonly context: Context,
+    private readonly setup: MigrationSetup,
     private readonly session: Session,
-    found: Survey,
+    found: CombinedHistory,
+    /** Repeats a write that timed out on a lock. */
+    private readonly retrying: (write: () => Promise<void>) => Promise<void>,
   ) {
     ({
       history: this.rows,
       dialect: this.dialect,
-      predecessors: this.predecessors,
+      adoptedHistories: this.adoptedHistories,
       hasTable: this.exists,
     } = found);
     this.stored = new Set(found.storedIds);
-    this.table = session.tableName(context.table);
+    this.table = session.tableName(setup.table);
     this.lastOrder = [...this.rows.values()].reduce((highest, { order }) => Math.max(highest, order), 0);
   }
 
   async create(): Promise<void> {
     if (this.exists) return;
-    const { context, session } = this;
+    const { setup, session } = this;
     // The table's own name is never folded, because a boot reads it without a dialect.
-    const dialect = await context.database.loadDialect({ identifiers: 'preserve' });
+    const dialect = await setup.database.loadDialect({ identifiers: 'preserve' });
     const statements = [
-      ...dialect.compile({ kind: 'createTable', table: context.table, columns, foreignKeys: [] }),
+      ...dialect.compile({ kind: 'createTable', table: setup.table, columns, foreignKeys: [] }),
     ];
     const sql = statements.map(
       (statement) =>
-        statement.sql.replace(dialect.quote(context.table), () => this.table) +
+        statement.sql.replace(dialect.quote(setup.table), () => this.table) +
         (dialect.transactionalTableSuffix ?? ''),
     );
     await session.createSchema?.();
-    await retryingOnLockTimeout(context, session, 'The history', () => session.run(sql));
+    await this.retrying(() => session.run(sql));
     this.exists = true;
   }
 
@@ -101,11 +103,11 @@ export class HistoryTable {
     return { sql: [sql], committed };
   }
 
-  private withPredecessors(own: HistoryChange, subject: Subject, direction: Direction): HistoryChange {
-    if (this.predecessors.length === 0) return own;
+  private withAdopted(own: HistoryChange, subject: Subject, direction: Direction): HistoryChange {
+    if (this.adoptedHistories.length === 0) return own;
     return combine([
       own,
-      ...this.predecessors.flatMap((predecessor) => predecessor.keepInStep?.(subject, direction) ?? []),
+      ...this.adoptedHistories.flatMap((adopted) => adopted.keepInStep?.(subject, direction) ?? []),
     ]);
   }
 
@@ -114,12 +116,12 @@ export class HistoryTable {
     return this.stored.has(id) ? { progress: null, query_results: null } : {};
   }
 
-  /** With `after`, the SQL fails unless that script is applied by then: the state would be null. */
+  /** With `after`, the row copies its state from that script's, and so fails on NOT NULL unless that one is applied. */
   applied(subject: Subject, checksum: string | undefined, after?: Position): HistoryChange {
     const guard = after && {
       state: { sql: `(SELECT state FROM ${this.table}${where(after)} AND state = 'applied')` },
     };
-    return this.withPredecessors(
+    return this.withAdopted(
       this.save(subject, 'applied', { checksum, ...this.cleared(subject), ...guard }),
       subject,
       'up',
@@ -127,7 +129,7 @@ export class HistoryTable {
   }
 
   reverted(subject: Subject): HistoryChange {
-    const stillClaimed = this.predecessors.some(
+    const stillClaimed = this.adoptedHistories.some(
       (each) => !each.keepInStep && each.applied.some(({ id }) => id === subject.id),
     );
     const committed = (): void => {
@@ -137,7 +139,7 @@ export class HistoryTable {
     const own = stillClaimed
       ? this.save(subject, 'reverted', this.cleared(subject))
       : { sql: [`DELETE FROM ${this.table}${where(subject)}`], committed };
-    return this.withPredecessors(own, subject, 'down');
+    return this.withAdopted(own, subject, 'down');
   }
 
   /** `results` is left as it is unless given. With nothing done, the row goes back to how it was. */
@@ -151,7 +153,7 @@ export class HistoryTable {
 
   async readProgress(subject: Subject): Promise<{ progress: Progress; results: string } | undefined> {
     const [row] =
-      (await readTable(this.session, this.context.table, 'progress, query_results', where(subject))) ?? [];
+      (await readTable(this.session, this.setup.table, 'progress, query_results', where(subject))) ?? [];
     if (typeof row?.progress !== 'string') return undefined;
     return {
       progress: parseProgress(row.progress, subject.id),
@@ -163,14 +165,7 @@ export class HistoryTable {
   async write(...changes: HistoryChange[]): Promise<void> {
     await this.create();
     const change = combine(changes);
-    await retryingOnLockTimeout(this.context, this.session, 'The history', () =>
-      this.session.run(change.sql, { begin: true, commit: true }),
-    );
+    await this.retrying(() => this.session.run(change.sql, { begin: true, commit: true }));
     change.committed();
   }
 }
-
-const combine = (changes: HistoryChange[]): HistoryChange => ({
-  sql: changes.flatMap(({ sql }) => sql),
-  committed: () => changes.forEach((change) => change.committed()),
-});

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
-import type { Row } from '../../databases/database.js';
+import type { Row } from '../../databases/queryable.js';
 
 const maxResultCharacters = 1_500_000;
 

@@ -1,16 +1,17 @@
 import type { Dialect } from '../../databases/dialect.js';
 import { messageOf, MissingPackageError } from '../../support/errors.js';
-import { type Context, withConnection } from '../migration-setup.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import type { ScriptState, ScriptStatus } from '../result.js';
-import { prepare } from '../scripts/compile-step.js';
+import { compileStep } from '../scripts/compile-step.js';
 import { isComparable } from '../scripts/digest.js';
 import { hasChanged } from '../scripts/edit-detection.js';
 import { byPosition, type Script } from '../scripts/script.js';
-import { survey } from './combined-history.js';
+import { withConnection } from '../with-connection.js';
+import { readCombinedHistory } from './combined-history.js';
 import type { HistoryRow } from './read-history.js';
 
 async function stateOf(
-  context: Context,
+  setup: MigrationSetup,
   dialect: Dialect,
   script: Script,
   row?: HistoryRow,
@@ -19,24 +20,24 @@ async function stateOf(
   if (row.state !== 'applied') return 'partial';
   if (row.checksum === undefined || !isComparable(row.checksum)) return 'applied';
   try {
-    const prepared = await prepare(context, dialect, { script, direction: 'up' });
-    return (await hasChanged(context, dialect, prepared, row.checksum)) ? 'changed' : 'applied';
+    const compiled = await compileStep(setup, dialect, { script, direction: 'up' });
+    return (await hasChanged(setup, dialect, compiled, row.checksum)) ? 'changed' : 'applied';
   } catch (error) {
     if (error instanceof MissingPackageError) throw error;
-    context.logger.warn(
+    setup.logger.warn(
       `Script ${script.id} (${script.file}) was applied, but no longer runs: ${messageOf(error)}`,
     );
     return 'changed';
   }
 }
 
-export async function status(context: Context): Promise<ScriptStatus[]> {
-  const { dialect, history } = await withConnection(context, { readOnly: true }, (connection) =>
-    survey(context, connection, { asLesserRole: true }),
+export async function status(setup: MigrationSetup): Promise<ScriptStatus[]> {
+  const { dialect, history } = await withConnection(setup, { readOnly: true }, (connection) =>
+    readCombinedHistory(setup, connection, { asLesserRole: true }),
   );
   const lines = [];
-  for (const script of context.scripts) {
-    lines.push({ ...script, state: await stateOf(context, dialect, script, history.get(script.id)) });
+  for (const script of setup.scripts) {
+    lines.push({ ...script, state: await stateOf(setup, dialect, script, history.get(script.id)) });
     history.delete(script.id);
   }
   for (const row of history.values())

@@ -1,22 +1,22 @@
-import type { Row } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
+import type { Row } from '../../databases/queryable.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
-import type { HistoryChange } from '../history/adopted/adopted-history.js';
-import type { Prepared } from '../scripts/compile-step.js';
+import type { HistoryChange } from '../history/history-change.js';
+import type { CompiledStep } from '../scripts/compile-step.js';
 import type { Position } from '../scripts/script.js';
 import { cancellable } from './cancellable.js';
 import { type Executor, expanded, finishedChange } from './executor.js';
 import { blame } from './failure.js';
 import { stopIfInterrupted } from './poll.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
-// Larger batches outlive the young generation, and a big file's garbage would then pile up in the heap.
+// Small batches are freed by V8's quick collections. Larger ones would make memory grow with a big file's size.
 const isFull = (statements: number, characters: number): boolean =>
   statements > 500 || characters > 256 * 1024;
 
 /** Whether a script goes out as a single batch, and needs nothing before or after it. */
-export function isOneBatch({ recording, needsSession, statements, characters }: Prepared): boolean {
+export function isOneBatch({ recording, needsSession, statements, characters }: CompiledStep): boolean {
   return recording.transaction && !recording.first.query && !needsSession && !isFull(statements, characters);
 }
 
@@ -32,11 +32,11 @@ export class AtomicExecutor implements Executor {
 
   constructor(
     private readonly run: Run,
-    prepared: Prepared,
+    compiled: CompiledStep,
     after?: Position,
   ) {
     // The row goes first, before the script can change the role or the search path.
-    this.change = finishedChange(run, prepared, after);
+    this.change = finishedChange(run, compiled, after);
     this.queued = [...this.change.sql];
     this.sources = this.queued.map(() => undefined);
   }
@@ -63,7 +63,7 @@ export class AtomicExecutor implements Executor {
   }
 
   private async send(commit: boolean): Promise<void> {
-    stopIfInterrupted(this.run.context);
+    stopIfInterrupted(this.run.setup);
     const { queued, sources, begin } = this;
     if (queued.length === 0 && !commit) return;
     [this.queued, this.sources, this.statements, this.characters, this.begin] = [[], [], 0, 0, false];

@@ -1,15 +1,15 @@
 import { InterruptedError } from '../errors.js';
 import { stopIfInterrupted } from './poll.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
 /** Runs a call that is safe to cut short, and asks the server to do so if the run is interrupted. */
 export async function cancellable<Result>(
-  { context, session }: Run,
+  { setup, session }: Run,
   call: () => Promise<Result>,
 ): Promise<Result> {
-  const { signal } = context;
+  const { signal } = setup;
   if (!signal) return call();
-  stopIfInterrupted(context);
+  stopIfInterrupted(setup);
   let cancelling: Promise<void> | undefined;
   const cancel = (): void => void (cancelling = session.cancel());
   signal.addEventListener('abort', cancel);
@@ -19,7 +19,7 @@ export async function cancellable<Result>(
     throw signal.aborted ? new InterruptedError() : error;
   } finally {
     signal.removeEventListener('abort', cancel);
-    // A request still on its way could hit the next statement.
+    // A cancel request that is still on its way could stop the next statement instead.
     await cancelling;
   }
 }

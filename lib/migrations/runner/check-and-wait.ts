@@ -1,21 +1,22 @@
 import type { Connection } from '../../databases/database.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import { PendingScriptsError, WaitTimeoutError } from '../errors.js';
-import { pendingIn, survey } from '../history/combined-history.js';
-import { type Context, withConnection } from '../migration-setup.js';
+import { pendingIn, readCombinedHistory } from '../history/combined-history.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import type { MigrationResult } from '../result.js';
 import { listIds, type Script } from '../scripts/script.js';
+import { withConnection } from '../with-connection.js';
 import { poll } from './poll.js';
 
-async function pendingScripts(context: Context, connection: Connection): Promise<Script[]> {
-  const found = await survey(context, connection, { asLesserRole: true });
-  const pending = pendingIn(context, found);
-  if (pending.length === 0 && found.warning) context.logger.warn(found.warning);
+async function pendingScripts(setup: MigrationSetup, connection: Connection): Promise<Script[]> {
+  const found = await readCombinedHistory(setup, connection, { asLesserRole: true });
+  const pending = pendingIn(setup, found);
+  if (pending.length === 0 && found.warning) setup.logger.warn(found.warning);
   return pending;
 }
 
-export async function refusePending(context: Context, connection: Connection): Promise<MigrationResult> {
-  const pending = await pendingScripts(context, connection);
+export async function refusePending(setup: MigrationSetup, connection: Connection): Promise<MigrationResult> {
+  const pending = await pendingScripts(setup, connection);
   if (pending.length === 0) return { steps: [] };
   throw new PendingScriptsError(
     `Scripts are pending: ${listIds(pending)}. The mode is "check", so run \`bcdb migrate\` first.`,
@@ -25,20 +26,20 @@ export async function refusePending(context: Context, connection: Connection): P
 
 /** Connects anew for each look, so that a waiting fleet holds no connections and sees a SQLite file appear. */
 export async function waitForScripts(
-  context: Context,
-  isUpToDate: (context: Context, connection: Connection) => Promise<boolean>,
+  setup: MigrationSetup,
+  isUpToDate: (setup: MigrationSetup, connection: Connection) => Promise<boolean>,
 ): Promise<MigrationResult> {
-  let pending = context.scripts;
+  let pending = setup.scripts;
   const look = async (connection: Connection): Promise<boolean> => {
-    if (await isUpToDate(context, connection)) return true;
-    pending = await pendingScripts(context, connection).catch((error: unknown) => {
+    if (await isUpToDate(setup, connection)) return true;
+    pending = await pendingScripts(setup, connection).catch((error: unknown) => {
       if (error instanceof SqlFailure) return pending;
       throw error;
     });
     return pending.length === 0;
   };
-  await poll(context, {
-    isDone: () => withConnection(context, { readOnly: true, patient: true }, look),
+  await poll(setup, {
+    isDone: () => withConnection(setup, { readOnly: true, patient: true }, look),
     awaited: () => `another process to apply ${listIds(pending)}`,
     timedOut: (text) => new WaitTimeoutError(`${text} Run \`bcdb migrate\`, or raise waitTimeoutMs.`),
     longestPauseMs: 2000,

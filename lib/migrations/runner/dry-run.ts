@@ -1,9 +1,9 @@
 import type { Dialect, Statement } from '../../databases/dialect.js';
-import type { Survey } from '../history/combined-history.js';
+import type { CombinedHistory } from '../history/combined-history.js';
 import { isPartial } from '../history/read-history.js';
-import type { Context } from '../migration-setup.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import type { StepResult } from '../result.js';
-import { prepare, type Prepared, statementsOf } from '../scripts/compile-step.js';
+import { type CompiledStep, compileStep, statementsOf } from '../scripts/compile-step.js';
 import type { Step } from '../scripts/script.js';
 import { explain } from './failure.js';
 
@@ -15,7 +15,7 @@ function print(dialect: Dialect, { sql, sketch }: Statement): string {
     : dialect.print(sql);
 }
 
-function printStep({ dialect, history }: Survey, { recording, script }: Prepared): string {
+function printStep({ dialect, history }: CombinedHistory, { recording, script }: CompiledStep): string {
   const { first, transaction } = recording;
   const lines = Array.from(statementsOf(dialect, first), (statement) => print(dialect, statement));
   if (!transaction) lines.unshift(comment('bcdb: no-transaction'));
@@ -29,11 +29,15 @@ function printStep({ dialect, history }: Survey, { recording, script }: Prepared
   return lines.join('\n');
 }
 
-export async function dryRun(context: Context, found: Survey, steps: readonly Step[]): Promise<StepResult[]> {
+export async function dryRun(
+  setup: MigrationSetup,
+  found: CombinedHistory,
+  steps: readonly Step[],
+): Promise<StepResult[]> {
   const results: StepResult[] = [];
   for (const step of steps) {
     try {
-      const sql = printStep(found, await prepare(context, found.dialect, step));
+      const sql = printStep(found, await compileStep(setup, found.dialect, step));
       results.push({
         id: step.script.id,
         name: step.script.name,
@@ -42,7 +46,7 @@ export async function dryRun(context: Context, found: Survey, steps: readonly St
         sql,
       });
     } catch (error) {
-      throw explain(error, step, context, '');
+      throw explain(error, step, setup, '');
     }
   }
   return results;

@@ -1,13 +1,14 @@
-import type { Row, Session } from '../../databases/database.js';
+import type { Session } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
+import type { Row } from '../../databases/queryable.js';
 import { ScriptError } from '../../support/errors.js';
-import type { HistoryChange } from '../history/adopted/adopted-history.js';
-import { checkSegment, type Prepared, statementsOf } from '../scripts/compile-step.js';
+import type { HistoryChange } from '../history/history-change.js';
+import { checkSegment, type CompiledStep, statementsOf } from '../scripts/compile-step.js';
 import type { Query } from '../scripts/recording/recorder.js';
 import type { Position } from '../scripts/script.js';
 import { blame } from './failure.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
 /** One way of running a script's statements and recording that it ran. */
 export interface Executor {
@@ -20,7 +21,7 @@ export interface Executor {
 /** The change that records a finished step. */
 export const finishedChange = (
   { history }: Run,
-  { direction, script, digest }: Prepared,
+  { direction, script, digest }: CompiledStep,
   after?: Position,
 ): HistoryChange =>
   direction === 'up' ? history.applied(script, String(digest), after) : history.reverted(script);
@@ -37,7 +38,7 @@ export async function expanded(session: Session, statement: Statement): Promise<
 /** Feeds a script to an executor, answering its queries, to its end. */
 export async function execute(
   { dialect, session }: Run,
-  { recording }: Prepared,
+  { recording }: CompiledStep,
   executor: Executor,
 ): Promise<void> {
   const seen = { session: false };
@@ -63,7 +64,7 @@ export async function execute(
 
   for (let segment = recording.first; ;) {
     for (const statement of statementsOf(dialect, segment)) {
-      // Most statements are only queued, and a million needless awaits would show.
+      // Most statements are only queued. Awaiting each would slow a file that has a million.
       const sending = add(statement);
       if (sending) await sending;
     }

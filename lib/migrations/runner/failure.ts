@@ -3,11 +3,11 @@ import type { Statement } from '../../databases/dialect.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import { BcdbError, FileSystemError, messageOf, ScriptError } from '../../support/errors.js';
 import { IrreversibleMigration, MigrationError } from '../errors.js';
-import type { Context } from '../migration-setup.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import type { Step } from '../scripts/script.js';
 
 /** A failure, with the statement that it came from. */
-export class StatementFailed extends Error {
+class StatementFailed extends Error {
   constructor(
     readonly statement: Statement,
     override readonly cause: SqlFailure | ScriptError,
@@ -25,12 +25,12 @@ export function blame(statement: Statement | undefined, error: unknown): unknown
 const passwordClause =
   /(\bPASSWORD\s*[=(]?\s*|\bIDENTIFIED\s+(?:(?:WITH|VIA)\s+\S+\s+)?(?:BY|AS|USING)\s+(?:PASSWORD\s*\(?\s*)?)([EN]?'(?:[^'\\]|''|\\.)*'?|"[^"]*"?|\$\w*\$.*?\$\w*\$)/gis;
 
-const masked = (text: string, { settings }: Context): string =>
+const masked = (text: string, { settings }: MigrationSetup): string =>
   withoutPassword(text, settings).replace(passwordClause, "$1'***'");
 
 /** A statement as messages and the history may show it. */
-export function excerpt(sql: string, context: Context): string {
-  const text = masked(sql.slice(0, 2000), context);
+export function excerpt(sql: string, setup: MigrationSetup): string {
+  const text = masked(sql.slice(0, 2000), setup);
   return text.length > 600 ? `${text.slice(0, 600)} …` : text;
 }
 
@@ -38,7 +38,7 @@ export function excerpt(sql: string, context: Context): string {
 export function explain(
   error: unknown,
   { script, direction }: Step,
-  context: Context,
+  setup: MigrationSetup,
   aftermath: string,
 ): unknown {
   const file = direction === 'down' ? (script.downFile ?? script.file) : script.file;
@@ -46,7 +46,7 @@ export function explain(
   if (error instanceof IrreversibleMigration)
     return new IrreversibleMigration(`${subject} can't be reverted. ${error.message} ${aftermath}`.trim());
   if (error instanceof ScriptError)
-    return new ScriptError(`${subject} is invalid. ${masked(error.message, context)} ${aftermath}`.trim());
+    return new ScriptError(`${subject} is invalid. ${masked(error.message, setup)} ${aftermath}`.trim());
   if (error instanceof FileSystemError)
     return new FileSystemError(`${subject}: ${error.message} ${aftermath}`.trim());
   if (error instanceof BcdbError) return error;
@@ -54,7 +54,7 @@ export function explain(
   const { statement, cause } =
     error instanceof StatementFailed ? error : { statement: undefined, cause: error };
   const failure = cause instanceof SqlFailure ? cause : undefined;
-  const shown = statement && excerpt(statement.sql, context);
+  const shown = statement && excerpt(statement.sql, setup);
   const place =
     statement?.file === undefined
       ? ''
@@ -66,7 +66,7 @@ export function explain(
       'Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.',
   } as Partial<Record<string, string>>;
   const lines = [
-    `${subject} failed${direction === 'down' ? ' to revert' : ''}: ${masked(messageOf(cause), context)}`,
+    `${subject} failed${direction === 'down' ? ' to revert' : ''}: ${masked(messageOf(cause), setup)}`,
     shown && `Statement${place}: ${shown}`,
     `${aftermath} ${hints[failure?.kind ?? ''] ?? 'Correct the script and run again.'}`.trim(),
   ];

@@ -1,6 +1,6 @@
 import type { Session } from '../../databases/database.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
-import type { Context } from '../migration-setup.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import { pause } from './poll.js';
 
 /** A statement's failure, directly or as the cause of the error that says where it happened. */
@@ -14,7 +14,7 @@ function kindOf(error: unknown): string | undefined {
  * lets go of everything, and tries again later. No other failure is retried.
  */
 export async function retryingOnLockTimeout<Result>(
-  context: Context,
+  setup: MigrationSetup,
   session: Session,
   subject: string,
   attempt: (isRetry: boolean) => Promise<Result>,
@@ -26,12 +26,12 @@ export async function retryingOnLockTimeout<Result>(
       const kind = kindOf(error);
       await session.rollback().catch(() => undefined);
       if (kind === 'start-over') continue;
-      if (kind !== 'lock-timeout' || timeouts === context.lockRetries) throw error;
+      if (kind !== 'lock-timeout' || timeouts === setup.lockRetries) throw error;
       const pauseMs = Math.min(250 * 2 ** timeouts++, 10_000);
-      context.logger.warn(
-        `${subject} needs a lock that another transaction holds; retry ${timeouts} of ${context.lockRetries} in about ${pauseMs} ms`,
+      setup.logger.warn(
+        `${subject} needs a lock that another transaction holds; retry ${timeouts} of ${setup.lockRetries} in about ${pauseMs} ms`,
       );
-      await pause(context, pauseMs);
+      await pause(setup, pauseMs);
     }
   }
 }

@@ -1,17 +1,17 @@
-import { prepare } from '../scripts/compile-step.js';
+import { compileStep } from '../scripts/compile-step.js';
 import { byPosition, type Script } from '../scripts/script.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
 /** Writes history rows without running anything, all or none. */
 export async function recordAsApplied(
-  { context, dialect, history }: Run,
+  { setup, dialect, history }: Run,
   scripts: readonly Script[],
 ): Promise<void> {
   const changes = [];
   for (const script of scripts.toSorted(byPosition)) {
     // A script that can't be loaded here is no less applied; it just can't be watched for changes.
-    const prepared = await prepare(context, dialect, { script, direction: 'up' }).catch(() => undefined);
-    changes.push(history.applied(script, prepared && String(prepared.digest)));
+    const compiled = await compileStep(setup, dialect, { script, direction: 'up' }).catch(() => undefined);
+    changes.push(history.applied(script, compiled && String(compiled.digest)));
   }
   if (changes.length > 0) await history.write(...changes);
 }

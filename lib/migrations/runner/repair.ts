@@ -1,20 +1,22 @@
 import { UsageError } from '../../support/errors.js';
 import { settle } from '../history/progress.js';
 import { type HistoryRow, isPartial } from '../history/read-history.js';
-import { type Context, withConnection } from '../migration-setup.js';
-import type { RepairOptions } from '../migrator.js';
+import type { MigrationSetup } from '../migration-setup.js';
+import type { RepairOptions } from '../options.js';
 import { byPosition, listIds } from '../scripts/script.js';
+import { withConnection } from '../with-connection.js';
 import { parseTarget } from './plan.js';
 import { recordAsApplied } from './record-as-applied.js';
-import { type Run, withLock } from './with-lock.js';
+import type { Run } from './run.js';
+import { withLock } from './with-lock.js';
 
-const locked = <Result>(context: Context, work: (run: Run) => Promise<Result>): Promise<Result> =>
-  withConnection(context, { readOnly: false }, (connection) => withLock(context, connection, work));
+const locked = <Result>(setup: MigrationSetup, work: (run: Run) => Promise<Result>): Promise<Result> =>
+  withConnection(setup, { readOnly: false }, (connection) => withLock(setup, connection, work));
 
-export async function baseline(context: Context, to: string | number): Promise<string[]> {
-  const target = parseTarget(to, context);
-  return locked(context, async (run) => {
-    const covered = context.scripts.filter((script) => byPosition(script, target) <= 0);
+export async function baseline(setup: MigrationSetup, to: string | number): Promise<string[]> {
+  const target = parseTarget(to, setup);
+  return locked(setup, async (run) => {
+    const covered = setup.scripts.filter((script) => byPosition(script, target) <= 0);
     const partial = covered.flatMap(({ id }) => run.history.rows.get(id) ?? []).find(isPartial);
     if (partial)
       throw new UsageError(
@@ -37,12 +39,12 @@ function chooseRow({ history }: Run, id: string | undefined): HistoryRow | undef
   );
 }
 
-export function repair(context: Context, { script: given, as }: RepairOptions): Promise<string> {
-  return locked(context, async (run) => {
+export function repair(setup: MigrationSetup, { script: given, as }: RepairOptions): Promise<string> {
+  return locked(setup, async (run) => {
     const { history } = run;
     const row = chooseRow(run, given);
     const id = row?.id ?? given ?? '';
-    const script = context.scripts.find((each) => each.id === id);
+    const script = setup.scripts.find((each) => each.id === id);
     if (as === 'applied') {
       if (!script)
         throw new UsageError(`There is no script ${id}. Write its id as \`bcdb status\` shows it.`);

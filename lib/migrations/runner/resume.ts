@@ -3,11 +3,11 @@ import { tokens, unquote } from '../../databases/sql/lexer.js';
 import { RepairNeededError } from '../errors.js';
 import { noProgress, type Progress, settle } from '../history/progress.js';
 import { isPartial } from '../history/read-history.js';
-import type { Prepared } from '../scripts/compile-step.js';
+import type { CompiledStep } from '../scripts/compile-step.js';
 import { differingSlots } from '../scripts/digest.js';
 import { volatileSlots } from '../scripts/edit-detection.js';
 import type { Step } from '../scripts/script.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
 export function inDoubtError({ script }: Step, statement: string, why: string): RepairNeededError {
   return new RepairNeededError(
@@ -40,12 +40,12 @@ export class Replay {
 
   constructor(
     private readonly run: Run,
-    private readonly prepared: Prepared,
+    private readonly compiled: CompiledStep,
     private readonly progress: Progress,
   ) {}
 
   refuse(why: string): RepairNeededError {
-    const { script, direction } = this.prepared;
+    const { script, direction } = this.compiled;
     const [undone, finished] = direction === 'up' ? ['pending', 'applied'] : ['applied', 'pending'];
     return new RepairNeededError(
       `Script ${script.id} (${script.file}) stopped after ${this.progress.done} statement(s) and can't resume: ${why}. ` +
@@ -66,18 +66,18 @@ export class Replay {
 
   /** Call it after the last finished statement, with the digest of them all. */
   async finish(digest: string): Promise<void> {
-    const { context, dialect, session } = this.run;
+    const { setup, dialect, session } = this.run;
     const differing = differingSlots(this.progress.digest, digest);
     // Values may differ if they are random, which can't be tested past a query.
     const mayVary = async (): Promise<boolean> =>
-      this.prepared.recording.first.query !== undefined ||
-      (await volatileSlots(context, dialect, this.prepared)).size > 0;
+      this.compiled.recording.first.query !== undefined ||
+      (await volatileSlots(setup, dialect, this.compiled)).size > 0;
     if (!differing || (differing.length > 0 && !(await mayVary()))) throw this.changed();
 
     // Settings may read variables, and may overwrite them.
     const variables = this.progress.variables ?? [];
     for (const sql of [variables, this.settings, variables].flat()) await session.run([sql]);
-    context.logger.log(`Resuming script ${this.prepared.script.id} after statement ${this.progress.done}`);
+    setup.logger.log(`Resuming script ${this.compiled.script.id} after statement ${this.progress.done}`);
   }
 
   /** A temporary table died with the earlier connection, and its name might now mean a real table. */

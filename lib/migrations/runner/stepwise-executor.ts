@@ -1,18 +1,18 @@
-import type { Row } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Scalar } from '../../databases/operations.js';
+import type { Row } from '../../databases/queryable.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
-import type { HistoryChange } from '../history/adopted/adopted-history.js';
+import type { HistoryChange } from '../history/history-change.js';
 import { type Progress, settle } from '../history/progress.js';
 import { QueryResults } from '../history/query-results.js';
-import type { Prepared } from '../scripts/compile-step.js';
+import type { CompiledStep } from '../scripts/compile-step.js';
 import { Digest } from '../scripts/digest.js';
 import { cancellable } from './cancellable.js';
 import { type Executor, expanded, finishedChange } from './executor.js';
 import { blame, excerpt } from './failure.js';
 import { stopIfInterrupted } from './poll.js';
 import { inDoubtError, loadProgress, Replay } from './resume.js';
-import type { Run } from './with-lock.js';
+import type { Run } from './run.js';
 
 /**
  * Runs a script that can't be one transaction, so that it can resume after a crash at any point. A statement that
@@ -29,19 +29,19 @@ export class StepwiseExecutor implements Executor {
   /** Between the script's own BEGIN and COMMIT. */
   private grouped = false;
 
-  static async start(run: Run, prepared: Prepared): Promise<StepwiseExecutor> {
-    const { progress, results } = await loadProgress(run, prepared);
-    return new StepwiseExecutor(run, prepared, progress, new QueryResults(results));
+  static async start(run: Run, compiled: CompiledStep): Promise<StepwiseExecutor> {
+    const { progress, results } = await loadProgress(run, compiled);
+    return new StepwiseExecutor(run, compiled, progress, new QueryResults(results));
   }
 
   private constructor(
     private readonly run: Run,
-    private readonly prepared: Prepared,
+    private readonly compiled: CompiledStep,
     earlier: Progress,
     private readonly results: QueryResults,
   ) {
     this.digest = new Digest(run.dialect.syntax);
-    this.replay = new Replay(run, prepared, earlier);
+    this.replay = new Replay(run, compiled, earlier);
     this.resumeAt = earlier.done;
   }
 
@@ -55,13 +55,13 @@ export class StepwiseExecutor implements Executor {
 
   async finish(): Promise<void> {
     if (this.seen < this.resumeAt) throw this.replay.changed();
-    if (this.uncommitted > 0) stopIfInterrupted(this.run.context);
-    await this.commit(finishedChange(this.run, this.prepared));
+    if (this.uncommitted > 0) stopIfInterrupted(this.run.setup);
+    await this.commit(finishedChange(this.run, this.compiled));
   }
 
   /** `params` is given for a query, whose rows are wanted. */
   private async step(statement: Statement, params?: Scalar[]): Promise<Row[]> {
-    stopIfInterrupted(this.run.context);
+    stopIfInterrupted(this.run.setup);
     const index = this.seen;
     if (index < this.resumeAt) {
       this.replay.skip(statement, index);
@@ -83,8 +83,8 @@ export class StepwiseExecutor implements Executor {
     }
     this.count(statement, params, rows);
     // Where only DDL forces commits, the data changes between two of them stay one transaction.
-    if (this.uncommitted > 0 && !this.grouped && !this.prepared.recording.transaction) {
-      stopIfInterrupted(this.run.context);
+    if (this.uncommitted > 0 && !this.grouped && !this.compiled.recording.transaction) {
+      stopIfInterrupted(this.run.setup);
       await this.checkpoint();
     }
     return rows;
@@ -112,7 +112,7 @@ export class StepwiseExecutor implements Executor {
     try {
       return await cancellable(this.run, async () => this.send(await expanded(session, statement), params));
     } catch (error) {
-      const standsAlone = this.uncommitted === 1 && !this.prepared.recording.transaction;
+      const standsAlone = this.uncommitted === 1 && !this.compiled.recording.transaction;
       if (!standsAlone || !(error instanceof SqlFailure) || error.kind !== 'needs-no-transaction')
         throw blame(statement, error);
       await session.rollback();
@@ -123,7 +123,7 @@ export class StepwiseExecutor implements Executor {
 
   /** Such a statement is never cancelled: cut short, it could not be told whether it had run. */
   private async runAnnounced(statement: Statement, params?: Scalar[]): Promise<Row[]> {
-    const { session, context } = this.run;
+    const { session, setup } = this.run;
     if (this.uncommitted > 0) await this.checkpoint();
     const sql = await expanded(session, statement);
     const before = await this.progress();
@@ -131,7 +131,7 @@ export class StepwiseExecutor implements Executor {
       throw blame(statement, error);
     });
     this.count(statement, params);
-    const inDoubt = { digest: String(this.digest), observation, statement: excerpt(sql.join(), context) };
+    const inDoubt = { digest: String(this.digest), observation, statement: excerpt(sql.join(), setup) };
     await this.save({ ...before, inDoubt });
 
     let rows: Row[];
@@ -141,7 +141,7 @@ export class StepwiseExecutor implements Executor {
       if (!(error instanceof SqlFailure)) throw error;
       const outcome = await session.outcome(observation, error);
       if (outcome === 'unknown')
-        throw inDoubtError(this.prepared, inDoubt.statement, `failed (${excerpt(error.message, context)})`);
+        throw inDoubtError(this.compiled, inDoubt.statement, `failed (${excerpt(error.message, setup)})`);
       await this.save(settle({ ...before, inDoubt }, outcome));
       throw blame({ ...statement, sql: sql.join() }, error);
     }
@@ -166,7 +166,7 @@ export class StepwiseExecutor implements Executor {
   }
 
   private save(progress: Progress): Promise<void> {
-    const { script, direction } = this.prepared;
+    const { script, direction } = this.compiled;
     return this.commit(this.run.history.progressed(script, direction, progress, this.results.unsaved()));
   }
 

@@ -1,12 +1,12 @@
 import type { Dialect, Statement } from '../../databases/dialect.js';
 import { ScriptError } from '../../support/errors.js';
-import type { Context } from '../migration-setup.js';
+import type { MigrationSetup } from '../migration-setup.js';
 import { Digest } from './digest.js';
 import { record, type Recording } from './recording/record.js';
 import type { Segment } from './recording/recorder.js';
 import type { Step } from './script.js';
 
-interface Traits {
+interface SqlSummary {
   /** Whether it reads the catalog or changes session settings. */
   needsSession: boolean;
   /** The size of its SQL. */
@@ -15,7 +15,7 @@ interface Traits {
 }
 
 /** A step whose script has been recorded and checked as far as its first query. */
-export interface Prepared extends Step, Traits {
+export interface CompiledStep extends Step, SqlSummary {
   recording: Recording;
   digest: Digest;
 }
@@ -30,17 +30,17 @@ export function checkSegment(
   { operations, query }: Segment,
   transaction: boolean,
   digest?: Digest,
-): Traits {
-  const traits = { needsSession: false, statements: 0, characters: 0 };
+): SqlSummary {
+  const summary = { needsSession: false, statements: 0, characters: 0 };
   const asked = query && { kind: 'execute' as const, sql: query.sql };
   for (const operation of asked ? [...operations, asked] : operations) {
     if (operation.kind !== 'execute') digest?.addOperation(operation);
     for (const statement of dialect.compile(operation)) {
       if (operation.kind === 'execute')
         digest?.addStatement(statement, operation === asked ? query?.params : []);
-      traits.needsSession ||= statement.role === 'session' || statement.expand !== undefined;
-      traits.statements++;
-      traits.characters += statement.sql.length;
+      summary.needsSession ||= statement.role === 'session' || statement.expand !== undefined;
+      summary.statements++;
+      summary.characters += statement.sql.length;
       if (transaction && statement.needsNoTransaction) {
         throw new ScriptError(
           `"${statement.sql.slice(0, 60)}" can't run in a transaction. Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.`,
@@ -48,19 +48,19 @@ export function checkSegment(
       }
     }
   }
-  return traits;
+  return summary;
 }
 
-export async function prepare(
-  { database }: Context,
+export async function compileStep(
+  { database }: MigrationSetup,
   dialect: Dialect,
   step: Step,
   fresh = false,
-): Promise<Prepared> {
+): Promise<CompiledStep> {
   const recording = await record(step.script, step.direction, { database: database.name, fresh });
   const digest = new Digest(dialect.syntax);
-  const traits = checkSegment(dialect, recording.first, recording.transaction, digest);
+  const summary = checkSegment(dialect, recording.first, recording.transaction, digest);
   if (recording.first.query && recording.type)
     digest.addText((await import('./class-text.js')).classText(recording.type));
-  return { ...step, ...traits, recording, digest };
+  return { ...step, ...summary, recording, digest };
 }

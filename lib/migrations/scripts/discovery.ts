@@ -55,7 +55,7 @@ const isUp = ({ extension }: Candidate): boolean => extension !== 'down.sql' && 
 
 /** Picks the script, and its down file, among the files that share a number. */
 function choose(id: string, files: Candidate[], problems: string[]): { up?: Candidate; down?: Candidate } {
-  // A compiled twin may be stale, and a Groovy original has been ported.
+  // A .js file beside its .ts source may be stale, so the source wins. A .groovy file gives way to its port.
   const isTwin = ({ stem, extension }: Candidate): boolean =>
     extension.endsWith('js') && files.some((other) => other.stem === stem && other.extension.endsWith('ts'));
   const ups = files.filter((file) => isUp(file) && !isTwin(file));

@@ -2,21 +2,22 @@ import type { Jiti } from 'jiti';
 import { createRequire } from 'node:module';
 import { dirname, sep } from 'node:path';
 import { messageOf, ScriptError } from '../../support/errors.js';
+import { exportsForScripts } from './exports-for-scripts.js';
 import { migrationBrand, type MigrationClass } from './migration.js';
 import { readScriptFile } from './script-file.js';
 import type { Script } from './script.js';
 
-// Node never reloads a module, so the source tells when a long-lived process must.
+// Node caches a module for good. Its source is kept here, so that a long-lived process notices an edit and reloads it.
 const loaded = new Map<string, { source?: string; type: Promise<MigrationClass> }>();
 let transpiler: Promise<Jiti> | undefined;
 
 async function createTranspiler(file: string): Promise<Jiti> {
-  const [{ createJiti }, api] = await Promise.all([import('jiti'), import('../index.js')]);
+  const { createJiti } = await import('jiti');
   // No disk cache: it could land in a shared temporary folder, and it holds code that runs with the schema owner's rights.
   return createJiti(file, {
     fsCache: false,
     interopDefault: false,
-    virtualModules: { 'nestjs-bcdb/migrations': api },
+    virtualModules: { 'nestjs-bcdb/migrations': exportsForScripts },
   });
 }
 
@@ -34,7 +35,8 @@ function evaluate(file: string, source: string, again: boolean): unknown {
     // From the folder, not the file: Jest loops for ever on a module that is its own parent.
     return createRequire(dirname(file) + sep)(file);
   } catch {
-    // Top-level await, UTF-16, a test runner's sandbox, or a package that can't be found from the script's folder.
+    // The transpiler handles what require can't: top-level await, UTF-16, a test runner's sandbox, or a folder
+    // from which this package doesn't resolve.
     return transpile(file, source);
   }
 }

@@ -6,7 +6,7 @@ export const migrationBrand = Symbol.for('nestjs-bcdb.migration');
 export const recorderKey = Symbol.for('nestjs-bcdb.recorder');
 
 /** Receives a script's calls. Checking them is the recorder's job, which keeps this file light to load. */
-export type CallRecorder = (method: string, args: unknown[]) => unknown;
+type CallRecorder = (method: string, args: unknown[]) => unknown;
 
 function call(script: Migration, method: string, ...args: unknown[]): unknown {
   const recorder = (script as { [recorderKey]?: CallRecorder })[recorderKey];

@@ -13,7 +13,7 @@ function readBounded(path: string): Buffer | undefined {
   }
 }
 
-/** In place, because doing it to the text would copy a large file twice more. UTF-16 is left for later. */
+/** Turns CRLF into LF in place, which spares two copies of a large file. UTF-16 is converted after decoding. */
 function withoutCrlf(bytes: Buffer): Buffer {
   if (bytes.includes(0)) return bytes;
   let [from, length] = [0, 0];

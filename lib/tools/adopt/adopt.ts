@@ -3,10 +3,11 @@ import { writeAtomically } from '../../credentials/admin/write-file.js';
 import { type Manifest, manifestName, tools } from '../../migrations/history/adopted/manifest.js';
 import { appliedNames } from '../../migrations/history/adopted/prisma-and-typeorm.js';
 import { readTable } from '../../migrations/history/read-history.js';
-import { type Context, dialectOf, withConnection } from '../../migrations/migration-setup.js';
-import { type MigratorOptions, openContext } from '../../migrations/migrator.js';
+import { dialectOf, type MigrationSetup } from '../../migrations/migration-setup.js';
+import { type MigratorOptions, selectSetup } from '../../migrations/migrator.js';
 import { withLock } from '../../migrations/runner/with-lock.js';
 import { listIds, type Script } from '../../migrations/scripts/script.js';
+import { withConnection } from '../../migrations/with-connection.js';
 import { DiskFolder } from '../generate/disk-folder.js';
 import { type AdoptedRelease, chooseRelease, place, releasesWithManifests } from './adopted-release.js';
 import type { OldTool } from './old-tool.js';
@@ -18,9 +19,9 @@ export interface Adoption {
   pending: Script[];
 }
 
-async function readOldTable(context: Context, { tool, names }: OldTool, table: string): Promise<void> {
-  const dialect = await dialectOf(context);
-  const applied = await withConnection(context, { readOnly: true }, (connection) =>
+async function readOldTable(setup: MigrationSetup, { tool, names }: OldTool, table: string): Promise<void> {
+  const dialect = await dialectOf(setup);
+  const applied = await withConnection(setup, { readOnly: true }, (connection) =>
     appliedNames({ tool, table }, (name, columns) =>
       readTable(connection, name, columns.map((column) => dialect.quote(column)).join(', ')),
     ),
@@ -29,13 +30,13 @@ async function readOldTable(context: Context, { tool, names }: OldTool, table: s
     .filter((name) => !names.some((own) => own.normalize() === name))
     .map((id) => ({ id }));
   if (unknown.length > 0)
-    context.logger.warn(
+    setup.logger.warn(
       `"${table}" lists migrations that are not in this project, and are left out: ${listIds(unknown)}.`,
     );
   if (applied) return;
   const renamed =
     tool === 'typeorm' ? ' If the table has another name, run this again with --from-table.' : '';
-  context.logger.warn(
+  setup.logger.warn(
     `This database has no table "${table}", so nothing is taken over from it.${renamed} If it has the schema all the same, use \`bcdb baseline\`.`,
   );
 }
@@ -62,7 +63,7 @@ export async function adopt(
 ): Promise<Adoption> {
   const scripts = new DiskFolder(options.dir);
   const releases = releasesWithManifests(scripts, old.tool);
-  const before = await openContext(
+  const before = await selectSetup(
     releases.length > 0 ? options : { ...options, dir: undefined, scripts: [] },
   );
   old.check(before);
@@ -116,15 +117,15 @@ export async function adopt(
   );
   for (const warning of warnings) before.logger.warn(warning);
 
-  const context = await openContext(options);
+  const setup = await selectSetup(options);
   // Taking the lock records them, as it does at any deployment's next boot.
-  const history = await withConnection(context, { readOnly: false }, (connection) =>
-    withLock(context, connection, (run) => Promise.resolve(run.history.rows)),
+  const history = await withConnection(setup, { readOnly: false }, (connection) =>
+    withLock(setup, connection, (run) => Promise.resolve(run.history.rows)),
   );
   const numbers = new Map(
     releasesWithManifests(scripts, old.tool).map(({ number, manifest }) => [number, manifest?.scripts]),
   );
-  const adopted = context.scripts.filter((script) => numbers.get(script.release)?.[script.number]);
+  const adopted = setup.scripts.filter((script) => numbers.get(script.release)?.[script.number]);
   const isApplied = ({ id }: Script): boolean => history.get(id)?.state === 'applied';
   return {
     written: [...written, ...new Set(manifests)],

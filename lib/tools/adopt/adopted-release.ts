@@ -23,7 +23,7 @@ export const releasesWithManifests = (scripts: DiskFolder, tool: Tool): AdoptedR
     manifest: readManifest(join(scripts.dir, release.folder, manifestName(tool))),
   }));
 
-/** Release 0, because the old tool's schema came before any script. Later migrations join the earlier ones. */
+/** By default the release of an earlier adoption, else release 0, because the old tool's schema precedes every script. */
 export function chooseRelease(
   scripts: DiskFolder,
   releases: AdoptedRelease[],

@@ -1,6 +1,6 @@
 import type { Dialect } from '../../databases/dialect.js';
 import type { Tool } from '../../migrations/history/adopted/manifest.js';
-import type { Context } from '../../migrations/migration-setup.js';
+import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { NewFile } from '../generate/releases.js';
 
 /** One of the old tool's migrations, and the script that it becomes. */
@@ -26,7 +26,7 @@ export interface OldTool {
   /** In the order that the tool would run them. */
   names: string[];
   /** Refuses a database that they were not written for. */
-  check(context: Context): void;
+  check(setup: MigrationSetup): void;
   convert(
     placed: Placed[],
     target: { releaseDir: string; table: string; dialect: Dialect },

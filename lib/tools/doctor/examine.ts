@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Entry } from '../../credentials/entry.js';
-import { findSelection, locate, selectEntry, type Selector } from '../../credentials/selector.js';
+import { findSelection, selectEntry } from '../../credentials/select-entry.js';
+import { locate, type Selector } from '../../credentials/selector.js';
 import {
   centralFolder,
   listEntries,
@@ -9,10 +10,11 @@ import {
 } from '../../credentials/sources/group-file.js';
 import { keyFilePath } from '../../credentials/sources/key-file.js';
 import { connect } from '../../databases/connect.js';
+import { profileOf } from '../../databases/registry.js';
 import type { ConnectionSettings } from '../../databases/settings/connection-settings.js';
 import { interpretEntry } from '../../databases/settings/interpret-entry.js';
 import { CredentialsError, MissingPackageError } from '../../support/errors.js';
-import { checkKeyFile, checkPermissions, checkSource, checkSqliteFile } from './file-checks.js';
+import { checkDatabaseFile, checkKeyFile, checkPermissions, checkSource } from './file-checks.js';
 import { failure, type Finding } from './finding.js';
 
 async function* checkConnection(settings: ConnectionSettings): AsyncGenerator<Finding, void, void> {
@@ -28,7 +30,8 @@ async function* checkConnection(settings: ConnectionSettings): AsyncGenerator<Fi
     return yield failure('connection', error);
   }
   yield driver;
-  if (adapter === 'sqlite' && database !== ':memory:') yield checkSqliteFile(database);
+  const { file } = profileOf(adapter);
+  if (file && database !== file.inMemory) yield checkDatabaseFile(database, file.header);
   else yield { level: 'ok', check: 'connection', message: `connected to ${database || 'the server'}` };
 }
 

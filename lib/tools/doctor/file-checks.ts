@@ -91,8 +91,8 @@ export function* checkSource(source: Source): Generator<Finding> {
   }
 }
 
-/** SQLite opens anything, and looks at the file only on the first query. */
-export function checkSqliteFile(file: string): Finding {
+/** Connecting proves nothing: the driver opens any file, and reads it only on the first query. */
+export function checkDatabaseFile(file: string, expectedHeader: string): Finding {
   const finding = (level: Finding['level'], message: string): Finding => ({
     level,
     check: 'connection',
@@ -104,10 +104,10 @@ export function checkSqliteFile(file: string): Finding {
       `${file} does not exist yet. Run "bcdb migrate" to create it, or correct the path.`,
     );
   }
-  const header = Buffer.alloc(15);
+  const header = Buffer.alloc(expectedHeader.length);
   const descriptor = openSync(file, 'r');
   const empty = readSync(descriptor, header) === 0;
   closeSync(descriptor);
-  if (empty || header.toString() === 'SQLite format 3') return finding('ok', `opened ${file}`);
+  if (empty || header.toString() === expectedHeader) return finding('ok', `opened ${file}`);
   return finding('failure', `${file} is not a database. Correct the entry's "database".`);
 }

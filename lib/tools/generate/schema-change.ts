@@ -1,10 +1,11 @@
 import type { Connection } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import { PendingScriptsError } from '../../migrations/errors.js';
-import { pendingIn, survey } from '../../migrations/history/combined-history.js';
-import { type Context, withConnection } from '../../migrations/migration-setup.js';
+import { pendingIn, readCombinedHistory } from '../../migrations/history/combined-history.js';
+import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { Parameter } from '../../migrations/scripts/script-api.js';
 import { listIds } from '../../migrations/scripts/script.js';
+import { withConnection } from '../../migrations/with-connection.js';
 import { type ClassBody, quoted, quotedSql } from './source-text.js';
 import { needsNoTransaction } from './transaction-needs.js';
 
@@ -29,22 +30,22 @@ function call({ sql, params }: Sql): string {
 
 /** The script for what `compare` finds in an up-to-date database, or nothing if it finds no difference. */
 export function bodyFromDatabase(
-  context: Context,
+  setup: MigrationSetup,
   compare: (database: { connection: Connection; dialect: Dialect }) => Promise<SchemaChange>,
 ): Promise<ClassBody | undefined> {
-  return withConnection(context, { readOnly: true }, async (connection) => {
-    const found = await survey(context, connection);
-    const pending = pendingIn(context, found);
+  return withConnection(setup, { readOnly: true }, async (connection) => {
+    const found = await readCombinedHistory(setup, connection);
+    const pending = pendingIn(setup, found);
     if (pending.length > 0) {
       throw new PendingScriptsError(
         `Scripts are pending: ${listIds(pending)}. The new script would repeat their changes, so run \`bcdb migrate\` first.`,
         pending.map(({ id }) => id),
       );
     }
-    if (found.warning) context.logger.warn(found.warning);
+    if (found.warning) setup.logger.warn(found.warning);
     const { up, down, notes } = await compare({ connection, dialect: found.dialect });
     if (up.length === 0) return undefined;
-    for (const note of notes) context.logger.warn(note);
+    for (const note of notes) setup.logger.warn(note);
     const transaction = ![up, down].some((list) =>
       needsNoTransaction(found.dialect, list.map(({ sql }) => sql).join(';\n')),
     );

@@ -1,4 +1,7 @@
-/** The rules about what a script does. A script may accept any of them. */
+/**
+ * The rules about what a script does. A script may accept any of them.
+ * @internal Exported so that a test can check that each has a safe way.
+ */
 export const hazardRules = [
   'drop-table',
   'empty-table',

@@ -1,12 +1,12 @@
 import { locate, pickSelector, type Selector } from '../../credentials/selector.js';
-import { databaseNames } from '../../databases/hazards.js';
+import { databaseNames } from '../../databases/registry.js';
 import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import { interpretEntry } from '../../databases/settings/interpret-entry.js';
-import { pendingIn, survey } from '../../migrations/history/combined-history.js';
-import { withConnection } from '../../migrations/migration-setup.js';
-import { type MigratorOptions, openContext } from '../../migrations/migrator.js';
+import { pendingIn, readCombinedHistory } from '../../migrations/history/combined-history.js';
+import { type MigratorOptions, selectSetup } from '../../migrations/migrator.js';
 import { discover, type Scripts } from '../../migrations/scripts/discovery.js';
 import type { Script } from '../../migrations/scripts/script.js';
+import { withConnection } from '../../migrations/with-connection.js';
 import { ConnectionError, CredentialsError, MissingPackageError, UsageError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
 import { KnownSchema } from './known-schema.js';
@@ -35,7 +35,7 @@ interface Subject extends Pick<LintReport, 'adapter' | 'scope'> {
 
 function adapterNamed(adapter: string): DatabaseName {
   try {
-    // An entry knows every spelling, and SQLite's must have a file.
+    // Read as an entry, so that every spelling of an adapter works. A SQLite entry needs a database.
     return interpretEntry({ adapter, database: ':memory:' }).adapter;
   } catch {
     throw new UsageError(`Unknown adapter "${adapter}". ${suggest(adapter, databaseNames)}`);
@@ -55,15 +55,15 @@ function choosesDatabase(selector: Selector): boolean {
 
 async function readPending(options: MigratorOptions): Promise<Subject> {
   try {
-    const context = await openContext(options);
-    const found = await withConnection(context, { readOnly: true }, (connection) =>
-      survey(context, connection),
+    const setup = await selectSetup(options);
+    const found = await withConnection(setup, { readOnly: true }, (connection) =>
+      readCombinedHistory(setup, connection),
     );
     return {
-      adapter: context.settings.adapter,
+      adapter: setup.settings.adapter,
       scope: 'pending',
-      found: context,
-      pending: pendingIn(context, found),
+      found: setup,
+      pending: pendingIn(setup, found),
     };
   } catch (error) {
     if (

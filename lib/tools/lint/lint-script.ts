@@ -17,7 +17,7 @@ export interface ScriptReport {
   accepted: AcceptedFinding[];
 }
 
-/** An error gives its line in words or in its stack. For SQL inside a script, that is not a line of the file. */
+/** Takes the line from the error's message or stack, unless it counts the lines of a SQL string inside the script. */
 function invalidScript(error: unknown, fallback: Origin, linesAreOfFile: boolean): Finding {
   const message = messageOf(error);
   const { stack = '' } = Object(error) as { stack?: string };

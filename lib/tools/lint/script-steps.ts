@@ -1,5 +1,5 @@
-import type { Row } from '../../databases/database.js';
 import type { Operation, Origin } from '../../databases/operations.js';
+import type { Row } from '../../databases/queryable.js';
 import { lineNumber } from '../../databases/sql/lexer.js';
 import { type OfflineRecording, recordOffline } from '../../migrations/scripts/recording/record.js';
 import type { Query } from '../../migrations/scripts/recording/recorder.js';
@@ -10,7 +10,7 @@ import { readSql } from './sql/read-sql.js';
 import type { Step } from './table-changes.js';
 import type { Target } from './target-database.js';
 
-/** It passes for text, a number and a truth. */
+/** The value of every column in a made-up row. It works as text, as a number and as true. */
 const madeUp = '1';
 const anyRow: Row = new Proxy({}, { get: (_, key) => (typeof key === 'string' ? madeUp : undefined) });
 

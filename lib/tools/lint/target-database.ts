@@ -1,7 +1,7 @@
-import { loadDatabase } from '../../databases/connect.js';
 import type { Database } from '../../databases/database.js';
 import type { Dialect, DialectOptions } from '../../databases/dialect.js';
-import { type Hazards, loadHazards } from '../../databases/hazards.js';
+import type { Hazards } from '../../databases/hazards.js';
+import { loadDatabase } from '../../databases/registry.js';
 import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import { tokenAt, unquote } from '../../databases/sql/lexer.js';
 import type { SqlReading } from './sql/read-sql.js';
@@ -25,7 +25,7 @@ export async function loadTarget(name: DatabaseName, { identifiers }: DialectOpt
   return {
     database,
     dialect: await database.loadDialect({ identifiers }),
-    hazards: await loadHazards(name),
+    hazards: await database.loadHazards(),
     syntax: folding.syntax,
     fold,
     nameOf: identifiers === 'fold' ? fold : (given) => given,

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { databaseNames } from '../../databases/hazards.js';
+import { databaseNames } from '../../databases/registry.js';
 import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import type { Scripts } from '../../migrations/scripts/discovery.js';
 import { recordOffline } from '../../migrations/scripts/recording/record.js';

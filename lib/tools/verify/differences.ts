@@ -1,4 +1,4 @@
-import type { Schema, SchemaObject } from '../../databases/inspection.js';
+import type { Schema, SchemaObject } from '../../databases/catalog.js';
 
 /** How one object departs from what was expected. An extra one has no `expected`, and a missing one no `actual`. */
 export interface Difference extends Omit<SchemaObject, 'definition'> {

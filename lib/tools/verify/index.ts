@@ -1,8 +1,9 @@
 import type { Connection } from '../../databases/database.js';
-import { planScratch, type Scratch } from '../../databases/inspection.js';
-import { survey } from '../../migrations/history/combined-history.js';
+import { planScratch } from '../../databases/inspection.js';
+import type { Scratch } from '../../databases/scratch.js';
+import { readCombinedHistory } from '../../migrations/history/combined-history.js';
 import type { History } from '../../migrations/history/read-history.js';
-import type { Context } from '../../migrations/migration-setup.js';
+import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import { byPosition, listIds } from '../../migrations/scripts/script.js';
 import { ConnectionError } from '../../support/errors.js';
 import { checkDrift } from './drift.js';
@@ -10,7 +11,7 @@ import { checkLateOrder, type LateOrder, namedOrder, pendingOrder } from './late
 import { readingSelected } from './read-selected.js';
 import type { Report } from './report.js';
 import { runRoundTrips } from './round-trip.js';
-import { Workbench } from './scratch-runner.js';
+import { ScratchRunner } from './scratch-runner.js';
 import { untilStopped } from './until-stopped.js';
 
 export interface VerifyOptions {
@@ -21,15 +22,15 @@ export interface VerifyOptions {
 }
 
 async function lookAtSelected(
-  context: Context,
+  setup: MigrationSetup,
   mustExist: boolean,
 ): Promise<{ history: History; scratch: Scratch }> {
   const plan = (selected?: Connection): Promise<Scratch> =>
-    planScratch(context.settings, { selected, table: context.table });
+    planScratch(setup.settings, { selected, table: setup.table });
   try {
-    return await readingSelected(context, async (connection) => {
-      const { history, warning } = await survey(context, connection);
-      if (warning && !mustExist) context.logger.warn(warning);
+    return await readingSelected(setup, async (connection) => {
+      const { history, warning } = await readCombinedHistory(setup, connection);
+      if (warning && !mustExist) setup.logger.warn(warning);
       return { history, scratch: await plan(connection) };
     });
   } catch (error) {
@@ -46,26 +47,29 @@ function distinctOrders(named: LateOrder, pending: LateOrder): LateOrder[] {
 }
 
 /** Checks the scripts on a scratch database, which it always removes. The selected database is only read. */
-export async function verify(given: Context, { late = [], drift = false }: VerifyOptions): Promise<Report> {
+export async function verify(
+  given: MigrationSetup,
+  { late = [], drift = false }: VerifyOptions,
+): Promise<Report> {
   const named = namedOrder(given, late);
   if (late.length > 0 && named.late.length === 0)
     given.logger.warn(`No script comes after ${late.join(', ')}, so there is only one order to run.`);
   const { history, scratch } = await lookAtSelected(given, drift);
-  let bench: Workbench | undefined;
+  let runner: ScratchRunner | undefined;
 
   async function check(signal: AbortSignal): Promise<Report> {
-    const context = { ...given, signal };
-    bench = new Workbench(context, scratch);
-    const drifted = drift ? await checkDrift(context, bench, history) : undefined;
+    const setup = { ...given, signal };
+    runner = new ScratchRunner(setup, scratch);
+    const drifted = drift ? await checkDrift(setup, runner, history) : undefined;
     const findings = drifted ? [drifted] : [];
     if (drift && late.length === 0) return { scripts: [], late: [], findings };
 
-    const usual = await runRoundTrips(bench, context.logger);
+    const usual = await runRoundTrips(runner, setup.logger);
     findings.push(...usual.findings);
-    const orders = distinctOrders(named, pendingOrder(context, history));
+    const orders = distinctOrders(named, pendingOrder(setup, history));
     for (const order of orders) {
-      context.logger.log(`Running ${listIds(order.late)} after later scripts`);
-      const finding = await checkLateOrder(bench, order, usual);
+      setup.logger.log(`Running ${listIds(order.late)} after later scripts`);
+      const finding = await checkLateOrder(runner, order, usual);
       const isRepeat = findings.some(
         ({ script, kind }) => script === finding?.script && kind === finding?.kind,
       );
@@ -79,5 +83,5 @@ export async function verify(given: Context, { late = [], drift = false }: Verif
       findings,
     };
   }
-  return untilStopped(check, async () => bench?.remove());
+  return untilStopped(check, async () => runner?.remove());
 }

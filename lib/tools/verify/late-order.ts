@@ -6,7 +6,7 @@ import { UsageError } from '../../support/errors.js';
 import { differences } from './differences.js';
 import { type Finding, findingIn } from './report.js';
 import { failed, type RoundTrips } from './round-trip.js';
-import type { Workbench } from './scratch-runner.js';
+import type { ScratchRunner } from './scratch-runner.js';
 
 /** Every script, in an order in which the `late` ones follow scripts with higher numbers. */
 export interface LateOrder {
@@ -48,14 +48,14 @@ function before(candidates: Script[], earlier: Script[]): Script[] {
 
 /** Builds the late order, and compares it with the order of a new database, which `usual` has been through. */
 export async function checkLateOrder(
-  bench: Workbench,
+  runner: ScratchRunner,
   { late, scripts }: LateOrder,
   usual: RoundTrips,
 ): Promise<Finding | undefined> {
   const first = late[0] as Script;
   const highest = scripts.slice(0, scripts.indexOf(first)).sort(byPosition).at(-1);
   const order = `When ${listIds(late)} ${late.length > 1 ? 'run' : 'runs'} after ${highest?.id ?? ''}`;
-  const failure = await bench.build(scripts);
+  const failure = await runner.build(scripts);
   if (failure) {
     const cannotApply = ['up-fails', 'leaves-scratch'];
     const isKnown =
@@ -63,7 +63,7 @@ export async function checkLateOrder(
       usual.findings.some(({ script, kind }) => script === failure.script.id && cannotApply.includes(kind));
     return isKnown ? undefined : failed(failure, 'late-fails', `${order}, ${failure.script.id} fails.`);
   }
-  const found = usual.schema ? differences(usual.schema, await bench.read()) : [];
+  const found = usual.schema ? differences(usual.schema, await runner.read()) : [];
   const message = `${order}, the schema is not that of a new database.`;
   return found.length > 0 ? findingIn(first, 'late-differs', message, found) : undefined;
 }

@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import type { Schema } from '../../databases/inspection.js';
+import type { Schema } from '../../databases/catalog.js';
 import type { Difference } from './differences.js';
 import type { Finding, Report } from './report.js';
 

@@ -1,7 +1,9 @@
+import type { Schema } from '../../databases/catalog.js';
 import { connect } from '../../databases/connect.js';
 import type { Connection } from '../../databases/database.js';
 import type { Dialect, Statement } from '../../databases/dialect.js';
-import { readSchema, type Schema, type Scratch } from '../../databases/inspection.js';
+import { readSchema } from '../../databases/inspection.js';
+import type { Scratch } from '../../databases/scratch.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import {
   InterruptedError,
@@ -9,7 +11,7 @@ import {
   MigrationError,
   RepairNeededError,
 } from '../../migrations/errors.js';
-import type { Context } from '../../migrations/migration-setup.js';
+import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import { excerpt } from '../../migrations/runner/failure.js';
 import { runSteps } from '../../migrations/runner/run-steps.js';
 import { withLock } from '../../migrations/runner/with-lock.js';
@@ -23,16 +25,16 @@ export interface Failure {
   message: string;
 }
 
-// Temporary tables, prepared statements and variables, which a real `down` would not inherit from its `up`.
+// Matches SQL that leaves state on its connection. In production a `down` never shares one with its `up`.
 const sessionState = /\b(TEMP|TEMPORARY|PREPARE|ATTACH|set_config)\b|[\s(,=]@\w/i;
 const serverWide = /^\s*(CREATE|ALTER|DROP|RENAME)\s+(ROLE|USER)\s+(?!MAPPING\b)/i;
 
 /** The real runner, pointed at a scratch database and kept inside it. */
-export class Workbench {
+export class ScratchRunner {
   /** How many statements that read or write rows have been compiled. */
   dataStatements = 0;
-  readonly context: Context;
-  private runner?: Connection;
+  readonly setup: MigrationSetup;
+  private writer?: Connection;
   private reader?: Connection;
   private sessionIsUsed = false;
   private readonly refusals = new Set<string>();
@@ -41,11 +43,11 @@ export class Workbench {
   private removed = false;
 
   constructor(
-    private readonly selected: Context,
+    private readonly selected: MigrationSetup,
     private readonly scratch: Scratch,
   ) {
     const { database, logger } = selected;
-    this.context = {
+    this.setup = {
       ...selected,
       settings: scratch.settings,
       database: { ...database, loadDialect: async (how) => this.watched(await database.loadDialect(how)) },
@@ -70,7 +72,7 @@ export class Workbench {
     this.sessionIsUsed ||= sessionState.test(sql);
     const reach = this.scratch.reachOf(sql);
     if (reach !== undefined) {
-      const refusal = `It ${reach}.\nStatement: ${excerpt(sql, this.context)}`;
+      const refusal = `It ${reach}.\nStatement: ${excerpt(sql, this.setup)}`;
       this.refusals.add(refusal);
       throw new ScriptError(refusal);
     }
@@ -83,12 +85,12 @@ export class Workbench {
 
   private open(): Promise<Connection> {
     if (this.removed) throw new InterruptedError();
-    return connect(this.scratch.settings, { signal: this.context.signal });
+    return connect(this.scratch.settings, { signal: this.setup.signal });
   }
 
   private async close(): Promise<void> {
-    const connections = [this.runner, this.reader];
-    this.runner = this.reader = undefined;
+    const connections = [this.writer, this.reader];
+    this.writer = this.reader = undefined;
     for (const connection of connections) await connection?.close();
   }
 
@@ -109,8 +111,8 @@ export class Workbench {
   }
 
   async run(direction: Direction, ...scripts: Script[]): Promise<Failure | undefined> {
-    const connection = (this.runner ??= await this.open());
-    const failure = await withLock(this.context, connection, async (run) => {
+    const connection = (this.writer ??= await this.open());
+    const failure = await withLock(this.setup, connection, async (run) => {
       if (this.scratch.withoutDurability) await run.session.query(this.scratch.withoutDurability);
       // This makes the entry's schema, which no script's `down` should have to remove.
       await run.history.create();
@@ -124,7 +126,7 @@ export class Workbench {
       }
     });
     if (failure || this.sessionIsUsed) {
-      [this.runner, this.sessionIsUsed] = [undefined, false];
+      [this.writer, this.sessionIsUsed] = [undefined, false];
       await connection.close();
     }
     return failure;
@@ -145,7 +147,7 @@ export class Workbench {
 
   async read(): Promise<Schema> {
     this.reader ??= await this.open();
-    return readSchema(this.reader, this.scratch.settings, { ignoreTables: [this.context.table] });
+    return readSchema(this.reader, this.scratch.settings, { ignoreTables: [this.setup.table] });
   }
 
   /** Safe while a script is still running. */
@@ -154,7 +156,7 @@ export class Workbench {
     if (this.created === undefined) return;
     await this.created.catch(() => undefined);
     // Closing a busy connection waits for its statement, which only dropping the database ends.
-    const closing = [this.runner?.close(), this.reader?.close()];
+    const closing = [this.writer?.close(), this.reader?.close()];
     try {
       await this.scratch.drop();
     } catch (error) {

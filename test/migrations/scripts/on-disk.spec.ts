@@ -9,7 +9,7 @@ import {
 } from '../../../lib/migrations/index.js';
 import { discover } from '../../../lib/migrations/scripts/discovery.js';
 import { tables, values } from '../../support/catalog.js';
-import { start } from '../../support/process.js';
+import { bcdb, start } from '../../support/process.js';
 import { loggingMigrator, migrationOf, scriptFile, states } from '../../support/scripts.js';
 import { projectRoot, tempDir, tempProject, writeFiles } from '../../support/temp.js';
 import { useSqlite } from '../../support/test-database.js';
@@ -165,6 +165,17 @@ describe('loading', () => {
     const migrating = migratorOn({ [`1/${name}`]: contents }).migrate();
     await expect(migrating).rejects.toThrow(message);
     await expect(migrating).rejects.toThrow(name);
+  });
+
+  it.each([
+    ['migrate', '--url', 'sqlite3::memory:'],
+    ['lint', '--adapter', 'sqlite'],
+  ])("gives a script all of the package's exports, even where it is not installed: %s", async (...args) => {
+    const preamble =
+      "import * as all from 'nestjs-bcdb/migrations'; console.log(Object.keys(all).sort().join());";
+    const dir = tempDir({ '1/1_script.ts': scriptFile("up() { this.createTable('mice'); }", preamble) });
+    const exported = Object.keys(await import('../../../lib/migrations/index.js'));
+    expect(await bcdb([...args, '--dir', dir])).toMatchObject({ code: 0, stdout: `${exported.sort()}\n` });
   });
 
   it('refuses a SQL file over the limit', async () => {

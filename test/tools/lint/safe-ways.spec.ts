@@ -1,4 +1,4 @@
-import { loadHazards } from '../../../lib/databases/hazards.js';
+import { loadDatabase } from '../../../lib/databases/registry.js';
 import { migrate } from '../../../lib/migrations/migrator.js';
 import { hazardRules } from '../../../lib/tools/lint/finding.js';
 import { lint } from '../../../lib/tools/lint/index.js';
@@ -156,7 +156,7 @@ describe('each safe way lints clean, runs, and reaches the aim', () => {
     const pairs = groups.flatMap((types) =>
       types.flatMap((from, at) => types.slice(at + 1).map((to) => [from, to])),
     );
-    const hazards = await loadHazards('postgresql');
+    const hazards = await (await loadDatabase('postgresql')).loadHazards();
     const observed = await database.query(
       pairs
         .map(([from, to], at) => `CREATE TABLE t${at} (a ${from}); ALTER TABLE t${at} ALTER a TYPE ${to};`)

@@ -1,4 +1,4 @@
-import { loadHazards } from '../../../lib/databases/hazards.js';
+import { loadDatabase } from '../../../lib/databases/registry.js';
 import { judgeTypeChange } from '../../../lib/tools/lint/type-change.js';
 import { lintCalls, lintFiles, rulesOf, script } from './support.js';
 
@@ -58,6 +58,6 @@ describe('types', () => {
     ['oracle', 'VARCHAR2(9 CHAR)', 'CLOB', 'rewrites'],
     ['sqlserver', 'NVARCHAR(MAX)', '[varchar](max)', 'narrows'],
   ])('on %s, %s to %s %s', async (database, from, to, expected) => {
-    expect(judgeTypeChange(from, to, await loadHazards(database))).toBe(expected);
+    expect(judgeTypeChange(from, to, await (await loadDatabase(database)).loadHazards())).toBe(expected);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
+import { planScratch } from '../../../lib/databases/inspection.js';
 import { reachOf as mysqlReach } from '../../../lib/databases/mysql/scratch-reach.js';
 import { reachOf as postgresReach } from '../../../lib/databases/postgresql/scratch-reach.js';
-import { planScratch } from '../../../lib/databases/sqlite/scratch.js';
 
 const sqlite = await planScratch({ adapter: 'sqlite', variables: {} }, { table: 'bcdb_migrations' });
 

@@ -1,17 +1,12 @@
-import type { Row } from '../../../databases/database.js';
 import type { Dialect } from '../../../databases/dialect.js';
-import type { Context } from '../../migration-setup.js';
+import type { Row } from '../../../databases/queryable.js';
+import type { MigrationSetup } from '../../migration-setup.js';
 import type { Direction, Position, Script } from '../../scripts/script.js';
+import type { HistoryChange } from '../history-change.js';
 import type { History, HistoryRow } from '../read-history.js';
 
-/** SQL for the history, and what to remember once it has committed. */
-export interface HistoryChange {
-  sql: string[];
-  committed(): void;
-}
-
 /** What another migration tool's table says about this database. */
-export interface Predecessor {
+export interface AdoptedHistory {
   tool: string;
   /** The scripts that it has applied. Those that our history lacks are recorded there, never run. */
   applied: Script[];
@@ -21,8 +16,8 @@ export interface Predecessor {
   keepInStep?(script: Position & { id: string }, direction: Direction): HistoryChange;
 }
 
-export interface PredecessorSource {
-  context: Context;
+export interface AdoptionSource {
+  setup: MigrationSetup;
   dialect: Dialect;
   /** Our own rows. It is kept current for as long as the run lasts. */
   history: History;

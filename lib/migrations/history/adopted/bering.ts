@@ -1,5 +1,5 @@
 import { idOf, type Position } from '../../scripts/script.js';
-import type { Predecessor, PredecessorSource } from './adopted-history.js';
+import type { AdoptedHistory, AdoptionSource } from './adopted-history.js';
 
 const table = 'bering_version';
 
@@ -12,25 +12,25 @@ function highestByRelease(positions: Iterable<Position>): Map<number, number> {
 
 /** Bering keeps only the highest number applied in each release. */
 export async function readBering({
-  context,
+  setup,
   dialect,
   history,
   tableName,
   readTable,
-}: PredecessorSource): Promise<Predecessor[]> {
+}: AdoptionSource): Promise<AdoptedHistory[]> {
   const rows = await readTable(table, ['release', 'migration']);
   if (!rows) return [];
   const versions = highestByRelease(
     rows.map((row) => ({ release: Number(row.release), number: Number(row.migration) })),
   );
-  const [ours, onDisk] = [highestByRelease(history.values()), highestByRelease(context.scripts)];
+  const [ours, onDisk] = [highestByRelease(history.values()), highestByRelease(setup.scripts)];
   const [release, migration] = [dialect.quote('release'), dialect.quote('migration')];
 
   return [
     {
       tool: 'Bering',
-      // Below our own highest number its table only echoes us, and a script added in a gap there is still pending.
-      applied: context.scripts.filter(
+      // Up to our own highest number, Bering's table repeats what we wrote to it. A script added there since is pending.
+      applied: setup.scripts.filter(
         (script) =>
           script.number <= (versions.get(script.release) ?? 0) &&
           script.number > (ours.get(script.release) ?? 0),

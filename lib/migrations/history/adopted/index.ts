@@ -1,7 +1,7 @@
-import type { Predecessor, PredecessorSource } from './adopted-history.js';
+import type { AdoptedHistory, AdoptionSource } from './adopted-history.js';
 import { readBering } from './bering.js';
-import { readAdopted } from './prisma-and-typeorm.js';
+import { readPrismaAndTypeOrm } from './prisma-and-typeorm.js';
 
-export async function readPredecessors(source: PredecessorSource): Promise<Predecessor[]> {
-  return [...(await readBering(source)), ...(await readAdopted(source))];
+export async function readAdoptedHistories(source: AdoptionSource): Promise<AdoptedHistory[]> {
+  return [...(await readBering(source)), ...(await readPrismaAndTypeOrm(source))];
 }

@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
-import type { Row } from '../../../databases/database.js';
+import type { Row } from '../../../databases/queryable.js';
 import { ScriptError } from '../../../support/errors.js';
 import { RepairNeededError } from '../../errors.js';
 import type { Script } from '../../scripts/script.js';
-import type { Predecessor, PredecessorSource } from './adopted-history.js';
+import type { AdoptedHistory, AdoptionSource } from './adopted-history.js';
 import { isTool, manifestName, readManifest, type Tool, tools } from './manifest.js';
 
 /** The static `adoptedFrom` of a listed class, which has no folder to hold a manifest. */
@@ -64,7 +64,7 @@ function finishedByPrisma(rows: Row[], settled: ReadonlySet<string>): Set<string
  */
 export async function appliedNames(
   { tool, table }: { tool: Tool; table: string },
-  readTable: PredecessorSource['readTable'],
+  readTable: AdoptionSource['readTable'],
   settled: ReadonlySet<string> = new Set(),
 ): Promise<Set<string> | undefined> {
   if (tool === 'typeorm') {
@@ -76,17 +76,17 @@ export async function appliedNames(
 }
 
 /** Prisma Migrate and TypeORM. Their tables are only read, and only for scripts that `bcdb adopt` made. */
-export async function readAdopted({
-  context,
+export async function readPrismaAndTypeOrm({
+  setup,
   history,
   readTable,
-}: PredecessorSource): Promise<Predecessor[]> {
+}: AdoptionSource): Promise<AdoptedHistory[]> {
   const groups = new Map<string, [Adopted, ...Adopted[]]>();
-  for (const adopted of adoptedScripts(context.scripts)) {
+  for (const adopted of adoptedScripts(setup.scripts)) {
     const key = `${adopted.tool} ${adopted.table}`;
     if (!groups.get(key)?.push(adopted)) groups.set(key, [adopted]);
   }
-  const predecessors: Predecessor[] = [];
+  const adoptedHistories: AdoptedHistory[] = [];
   for (const group of groups.values()) {
     const settled = new Set(
       group.filter(({ script }) => history.has(script.id)).map(({ name }) => name.normalize()),
@@ -94,7 +94,7 @@ export async function readAdopted({
     const names = await appliedNames(group[0], readTable, settled);
     if (!names) continue;
     const applied = group.filter(({ name }) => names.has(name.normalize())).map(({ script }) => script);
-    predecessors.push({ tool: tools[group[0].tool].label, applied });
+    adoptedHistories.push({ tool: tools[group[0].tool].label, applied });
   }
-  return predecessors;
+  return adoptedHistories;
 }

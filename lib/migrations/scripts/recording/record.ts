@@ -1,5 +1,5 @@
-import type { Row } from '../../../databases/database.js';
 import type { Operation } from '../../../databases/operations.js';
+import type { Row } from '../../../databases/queryable.js';
 import { ScriptError } from '../../../support/errors.js';
 import { IrreversibleMigration, MissingDown } from '../../errors.js';
 import { loadClass } from '../load-class.js';
@@ -114,7 +114,7 @@ export async function recordOffline(
     result.operations.push({ kind: 'execute', sql: query.sql, origin: query.origin });
     if (!answer || answers === maxMadeUpAnswers) break;
     query.answer(answer(query));
-    // Made-up rows can trip a script that real ones would not.
+    // The script may throw on made-up rows where it would not on real ones, so that only ends the recording.
     segment = await recording.next().catch((error: unknown) => {
       if (error instanceof ScriptError) throw error;
       return undefined;

@@ -1,8 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
-import type { Row } from '../../../databases/database.js';
 import type { Operation, Origin, Scalar } from '../../../databases/operations.js';
+import type { Row } from '../../../databases/queryable.js';
+import { profileOf } from '../../../databases/registry.js';
 import type { DatabaseName } from '../../../databases/settings/connection-settings.js';
 import { ScriptError } from '../../../support/errors.js';
 import { type Migration, recorderKey } from '../migration.js';
@@ -30,9 +31,6 @@ export interface RecorderOptions {
   /** Gives each operation its `origin`. It costs a stack trace a call. */
   locate?: boolean;
 }
-
-const namesOf = (database: DatabaseName): string[] =>
-  database === 'mysql' ? ['mysql', 'mariadb'] : [database];
 
 /** Collects the calls of one run of `up`, `down` or `change`, and hands them out in segments. */
 export class Recorder {
@@ -95,7 +93,8 @@ export class Recorder {
   private record(method: string, [first, ...rest]: unknown[]): unknown {
     if (method === 'databaseMatches') {
       const pattern = new RegExp(types.isRegExp(first) ? first.source : read.text(first, 'The pattern'), 'i');
-      return namesOf(this.options.database).some((name) => pattern.test(name));
+      const { name: own, aliases = [] } = profileOf(this.options.database);
+      return [own, ...aliases].some((name) => pattern.test(name));
     }
     const origin = this.options.locate ? this.origin() : undefined;
     if (method === 'query') {

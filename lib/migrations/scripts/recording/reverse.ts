@@ -49,7 +49,7 @@ export function reverse(operations: readonly Operation[]): Operation[] {
   const reversed: Operation[] = [];
   for (const operation of operations) {
     if (operation.kind === 'createTable') created.add(operation.table);
-    // Rows in a table that the script made go with the table, and a constraint is no worse for being validated.
+    // These need no undoing: a validated constraint can stay so, and rows in a new table are dropped with it.
     if (
       operation.kind === 'validateConstraint' ||
       (operation.kind === 'insert' && created.has(operation.table))

@@ -1,0 +1,35 @@
+import type pg from 'pg';
+import { messageOf } from '../../support/errors.js';
+import type { Row } from '../queryable.js';
+import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
+
+const failureKinds: Partial<Record<string, FailureKind>> = {
+  '42P01': 'missing-table',
+  '3F000': 'missing-table',
+  '42501': 'denied',
+  '55P03': 'lock-timeout',
+  '40P01': 'lock-timeout',
+  '25001': 'needs-no-transaction',
+  '2D000': 'needs-no-transaction',
+};
+
+export function translateError(error: unknown): Error {
+  const { severity, code = '', hint, where } = error as Partial<pg.DatabaseError>;
+  if (severity === undefined || /^(08|57P|25P0[34])/.test(code) || severity === 'FATAL')
+    return lostConnection(error);
+  // `where` is set once a routine's body is running. The detail is left out because it quotes rows.
+  const kind = failureKinds[code] ?? (code.startsWith('42') && !where ? 'rejected' : 'other');
+  return new SqlFailure(messageOf(error) + (hint ? ` (${hint})` : ''), kind, code);
+}
+
+export async function queryRows(client: pg.Client, sql: string, params?: readonly unknown[]): Promise<Row[]> {
+  try {
+    return lastRows(await client.query<Row>(sql, params?.length ? [...params] : undefined));
+  } catch (error) {
+    throw translateError(error);
+  }
+}
+
+/** `pg` answers a batch with a list of results. */
+export const lastRows = (result: pg.QueryResult<Row> | pg.QueryResult<Row>[]): Row[] =>
+  [result].flat().at(-1)?.rows ?? [];
