@@ -60,7 +60,7 @@ describe('selectors', () => {
   test('a URL loads no parser, and nothing loads the XML or GPG library before it needs it', async () => {
     const script = `const dist = ${JSON.stringify(join(projectRoot, 'dist/cjs/lib/credentials/'))};
       const loaded = () => [...new Set(Object.keys(require.cache).flatMap((path) => /node_modules.([^/]+)/.exec(path)?.[1] ?? []))];
-      require(dist + 'selector.js').selectEntry({ url: 'sqlite3:a' }).then(() => {
+      require(dist + 'select-entry.js').selectEntry({ url: 'sqlite3:a' }).then(() => {
         const first = loaded();
         require(dist + 'index.js');
         require(dist + 'select-entry-sync.js');
