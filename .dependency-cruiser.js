@@ -30,15 +30,15 @@ export default {
     ),
     forbid(
       'databases-keep-apart',
-      'What two databases share belongs in lib/databases/sql or settings.',
+      'What two databases share belongs in lib/databases/sql, settings or values.',
       { path: '^lib/databases/([^/]+)/' },
-      { path: '^lib/databases/[^/]+/', pathNot: '^lib/databases/($1|sql|settings)/' },
+      { path: '^lib/databases/[^/]+/', pathNot: '^lib/databases/($1|sql|settings|values)/' },
     ),
     forbid(
       'core-knows-no-database',
       'Reach a database through lib/databases/registry.ts.',
       { path: '^(lib/(?!databases/)|schematics/)' },
-      { path: '^lib/databases/(?!sql/|settings/)[^/]+/' },
+      { path: '^lib/databases/(?!sql/|settings/|values/)[^/]+/' },
     ),
     forbid(
       'app-loads-no-tool',

@@ -18,4 +18,5 @@ export default {
   testTimeout: 120_000,
   // Most of a suite's time is spent waiting for servers and child processes.
   maxWorkers: '100%',
+  maxConcurrency: 20,
 };

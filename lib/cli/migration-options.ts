@@ -71,7 +71,16 @@ export function migratorOptions(flags: MigrationFlags): MigratorOptions {
     lockTimeoutMs: flags.lockTimeout,
     startupTimeoutMs: flags.startupTimeout,
   };
-  return { ...selectorFrom(flags), dir, table, identifiers, lockRetries, ...timeouts, logger: stderrLogger };
+  return {
+    ...selectorFrom(flags),
+    dir,
+    table,
+    identifiers,
+    lockRetries,
+    ...timeouts,
+    checkEdits: true,
+    logger: stderrLogger,
+  };
 }
 
 export function printResult({ steps }: MigrationResult): void {

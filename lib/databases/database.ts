@@ -2,8 +2,9 @@ import type { ConnectionFailure } from '../support/errors.js';
 import type { Catalog } from './catalog.js';
 import type { Dialect, DialectOptions } from './dialect.js';
 import type { Hazards } from './hazards.js';
+import type { ColumnKind, Scalar } from './operations.js';
 import type { DatabaseProfile } from './profile.js';
-import type { Queryable } from './queryable.js';
+import type { Queryable, Row } from './queryable.js';
 import type { ScratchMaker } from './scratch.js';
 import type { ConnectionSettings } from './settings/connection-settings.js';
 import type { SqlFailure } from './sql-failure.js';
@@ -11,10 +12,14 @@ import type { SqlFailure } from './sql-failure.js';
 export interface Connection extends Queryable {
   /** The quoted name of a table in the entry's own schema. */
   tableName(name: string): string;
-  /** An aggregate that joins columns with `-` and rows with `,`, where the driver is slow to read many rows. */
+  /** An aggregate that joins columns with U+001F and rows with U+001E, where the driver is slow to read many rows. */
   joinAll?(columns: readonly string[]): string;
+  /** SQL that must come first in a query's text for it to read as the entry's role. */
+  readonly prelude?: string;
   /** What a migration run needs beyond reading. Sends nothing until `tryLock`. */
   startSession(options: SessionOptions): Promise<Session>;
+  /** Drops the line at once. Every call, running or later, throws `reason`. */
+  abandon?(reason: Error): void;
   /** Never throws. */
   close(): Promise<void>;
 }
@@ -26,10 +31,26 @@ export interface SessionOptions {
   lockTimeoutMs: number;
 }
 
-/** Whether a `Session.run` opens a transaction first, and whether it commits afterwards. */
-export interface TransactionEdges {
+/** What a `Session.run` does around a script's statements. */
+export interface Batch {
   begin?: boolean;
+  /** The runner's own writes. They follow the statements, as the runner's role, and the script sees no trace of them. */
+  history?: readonly string[];
+  /** Puts `history` first instead, so that its failure keeps the statements from starting. Only where it `pipelines`. */
+  historyFirst?: boolean;
   commit?: boolean;
+  /** The script ends with this commit, so the session may be reset in the same round trip. */
+  endsScript?: boolean;
+}
+
+/** What a script has left in its session. It is stored with its progress. */
+export interface SessionState {
+  /** SQL that restores its variables. */
+  variables?: string;
+  /** The text of its prepared statements, by name. */
+  prepared?: Record<string, string>;
+  /** What functions such as ROW_COUNT() give, by their name. */
+  counters?: Record<string, string>;
 }
 
 export type Outcome = 'ran' | 'not-run' | 'unknown';
@@ -47,10 +68,18 @@ export interface Session extends Queryable {
   /** Makes what must exist before the history table can be created. */
   createSchema?(): Promise<void>;
   /**
-   * Runs statements in order, in as few round trips as the database allows. Outside a transaction each
+   * Runs a script's statements in order, in as few round trips as the database allows. Outside a transaction each
    * commits by itself. A failure's `index` is that of the statement, or absent if begin or commit failed.
    */
-  run(statements: readonly string[], edges?: TransactionEdges): Promise<void>;
+  run(statements: readonly string[], batch?: Batch): Promise<void>;
+  /** Runs a script's query. Its values carry what they need to be written back unchanged. Default: `query`. */
+  ask?(sql: string, params: readonly Scalar[]): Promise<Row[]>;
+  /** The kind of column that each parameter of a query goes to, where that can be told. */
+  parameterKinds?(sql: string): Promise<(ColumnKind | undefined)[]>;
+  /** Hears of a script's BEGIN or COMMIT, which is never sent. */
+  passOver?(): void;
+  /** Whether only a savepoint keeps a transaction going after a statement has timed out. */
+  readonly needsSavepoints?: boolean;
   /** Whether a whole transaction may be given to `run` while an earlier one is still unanswered. */
   readonly pipelines?: boolean;
   /** Does nothing outside a transaction. */
@@ -59,17 +88,24 @@ export interface Session extends Queryable {
   cancel(): Promise<void>;
   /** Whether a rollback undoes the statement. A wrong yes must fail it as `needs-no-transaction`. */
   canRollBack(sql: string): Promise<boolean>;
-  /** For a statement that can't be rolled back: what `outcome` will need. It is stored, so it holds no secret. */
+  /**
+   * For a statement that can't be rolled back: what `outcome` will need. It is stored, so it holds no secret.
+   * If a lock timeout would leave the outcome unknown, the statement is then run without one.
+   */
   observe(sql: string): Promise<string>;
   /**
    * Whether the observed statement took effect, after a crash or, with `failure`, after the server
    * turned it down. A statement that is harmless to repeat is `not-run`. Clears away half-built objects.
    */
   outcome(observation: string, failure?: SqlFailure): Promise<Outcome>;
-  /** SQL that gives a new connection the variables that the script has set on this one. */
-  captureVariables?(): Promise<string | undefined>;
-  /** Undoes a script's session settings, so that they don't reach the next script. */
-  reset(): Promise<void>;
+  capture?(): Promise<SessionState>;
+  /** Brings the session to a captured state. `settings` are the script's session statements up to then. */
+  restore?(state: SessionState, settings: readonly string[]): Promise<void>;
+  /**
+   * Undoes what a script left in the session, so that it doesn't reach the next. `hadSettings` says that the script
+   * had session statements, for a session that doesn't keep track by itself.
+   */
+  reset(hadSettings: boolean): Promise<void>;
   /** Releases the lock, if held. The connection is closed next. */
   end(): Promise<void>;
 }
@@ -77,6 +113,21 @@ export interface Session extends Queryable {
 export interface OpenOptions {
   /** Nothing will be written, so a database that is a file must not be created. */
   readOnly?: boolean;
+  /** How long a reply is awaited, before any session, when it can't be told whether the server is working on it. */
+  mostUnsureMs?: number;
+}
+
+export interface ListedTable {
+  schema: string;
+  name: string;
+  /** Qualified and quoted. */
+  sqlName: string;
+  /** Whether its bare name finds it. */
+  isOnPath: boolean;
+  /** Whether it has the columns of a history table. */
+  isHistory: boolean;
+  /** Whether the entry or its role has chosen to work in another schema than this one, as a tenant does. */
+  isSetApart: boolean;
 }
 
 /** What `verify` and `dump` need. */
@@ -89,10 +140,14 @@ export interface Inspection {
 export interface Database extends DatabaseProfile {
   /** Whether a rollback undoes schema changes. Without that, progress is recorded by statement. */
   transactionalDdl: boolean;
+  /** Whether a statement blocks the process, so that no signal handler can run before it ends. */
+  blocksProcess?: boolean;
   /** One attempt. Throws the driver's own error, for `classify`. */
   open(settings: ConnectionSettings, options: OpenOptions): Promise<Connection>;
   classify(connectError: unknown): ConnectionFailure;
   loadDialect(options: DialectOptions): Promise<Dialect>;
+  /** The tables of the whole database. */
+  listTables(reader: Queryable, settings: ConnectionSettings): Promise<ListedTable[]>;
   loadHazards(): Promise<Hazards>;
   inspection?: Inspection;
 }

@@ -27,7 +27,11 @@ export interface Statement {
   expand?: (database: Queryable) => Promise<string[]>;
   /** `sql` only describes what `expand` will do, and can't itself be run. */
   sketch?: true;
-  /** The temporary table that it creates, in lower case. */
+  /** It sets up the transaction, so none of the runner's own statements may be in that before it. */
+  opensTransaction?: true;
+  /** It sets up the next transaction, and is sent just before that begins. */
+  precedesTransaction?: true;
+  /** The temporary table or view that it creates, in lower case. */
   temporaryTable?: string;
   /** The script must have opted out of its transaction. */
   needsNoTransaction?: true;

@@ -35,6 +35,17 @@ export type IdType = 'integer' | 'bigint' | 'uuid';
 export type Scalar = string | number | bigint | boolean | null | Date | Uint8Array;
 export type Value = Scalar | { json: string } | { sql: string };
 
+/** What a column or parameter holds, as far as that decides how a value must be written for it. */
+export type ColumnKind = 'array' | 'json' | 'text' | 'other';
+
+/**
+ * What to send in place of a value, by the kind of column that it goes to; `unknown` is for one that can't be
+ * told. `null` means that the right form can't be known. Forms are no part of a checksum.
+ */
+export type Forms = Partial<Record<ColumnKind | 'unknown', string | Uint8Array | null>>;
+
+export type InsertedRow = Record<string, Value>;
+
 export interface Column {
   name: string;
   type: ColumnType;
@@ -101,8 +112,8 @@ interface OperationFields {
   addCheckConstraint: OnTable & { name: string; expression: string; validate?: false };
   dropCheckConstraint: OnTable & { name: string };
   validateConstraint: OnTable & { name: string };
-  /** Rows may differ in their columns. */
-  insert: OnTable & { rows: Record<string, Value>[]; primaryKey?: false };
+  /** Rows may differ in their columns. `forms` has those rows in which some value has forms, by column. */
+  insert: OnTable & { rows: InsertedRow[]; primaryKey?: false; forms?: Map<InsertedRow, Map<string, Forms>> };
   /** One or many statements. With `file`, `sql` is that file's whole text. */
   execute: { sql: string; file?: string };
 }

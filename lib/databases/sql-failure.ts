@@ -5,14 +5,45 @@ import { ConnectionError, messageOf } from '../support/errors.js';
  * - `needs-no-transaction`: it refuses to run inside a transaction.
  * - `start-over`: the session has learnt that it must set the transaction up differently.
  * - `rejected`: it never started, as with a syntax error.
+ * - `denied`, `read-only`, `exhausted`, `stopped`, `server`: the SQL is not at fault; see `adviceOn`.
  */
 export type FailureKind =
-  'missing-table' | 'denied' | 'lock-timeout' | 'needs-no-transaction' | 'start-over' | 'rejected' | 'other';
+  | 'missing-table'
+  | 'lock-timeout'
+  | 'needs-no-transaction'
+  | 'start-over'
+  | 'rejected'
+  | 'denied'
+  | 'read-only'
+  | 'exhausted'
+  | 'stopped'
+  | 'server'
+  | 'other';
+
+const advice: Partial<Record<FailureKind, string>> = {
+  'lock-timeout':
+    'Another transaction kept the table locked through every retry. End it, or raise lockRetries.',
+  denied: 'This role lacks a right that it needs. Grant it, or migrate as a role that has it.',
+  'read-only':
+    'The database takes no writes: it may be a standby, or set to read-only. Point the entry at the writable primary.',
+  exhausted: 'The server has run out of disk space or memory. Make room there, and run again.',
+  stopped:
+    'The server stopped the statement, for a time limit such as statement_timeout or at an administrator\'s request. Lift the limit for migrations, as with the entry\'s "variables", and run again.',
+  server:
+    "The fault is the server's, or that of a concurrent transaction. Look at the server's log, and run again.",
+};
+
+/** What to do about a failure that no change to the SQL would mend. */
+export const adviceOn = ({ kind }: SqlFailure): string | undefined => advice[kind];
 
 /** The server turned a statement down. The driver's error is not kept, because it can hold the SQL's values. */
 export class SqlFailure extends Error {
-  /** Which statement of a batch failed. */
+  /** Which statement of a batch failed. The history's are counted after the script's. */
   index?: number;
+  /** Only the statement that failed was undone, and its transaction is still open. */
+  leavesTransaction?: boolean;
+  /** The other party waits for this transaction's locks, so trying again helps only once they are given up. */
+  isDeadlock?: boolean;
 
   constructor(
     message: string,
@@ -27,12 +58,13 @@ export class SqlFailure extends Error {
 export async function runEach(
   statements: readonly string[],
   runOne: (sql: string) => Promise<unknown>,
+  firstIndex = 0,
 ): Promise<void> {
   for (const [index, sql] of statements.entries()) {
     try {
       await runOne(sql);
     } catch (error) {
-      if (error instanceof SqlFailure) error.index = index;
+      if (error instanceof SqlFailure) error.index = firstIndex + index;
       throw error;
     }
   }

@@ -1,13 +1,14 @@
 import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
 import { stoppingOnSignals } from '../support/stop-on-signals.js';
-import { readStates } from './history/read-history.js';
+import { readHistory } from './history/read-history.js';
 import { createSetup } from './migration-setup.js';
 import type { MigrationMode, MigrationOptions } from './options.js';
 import type { MigrationResult } from './result.js';
+import type { Script } from './scripts/script.js';
 import { bringUpToDate } from './up-to-date.js';
 import { withConnection } from './with-connection.js';
 
-type BootOptions = MigrationOptions & { mode?: MigrationMode; root?: string };
+type BootOptions = MigrationOptions & { mode?: MigrationMode; root?: string; env?: string };
 
 /** Migrates for an app that is starting, before it has installed signal handlers of its own. */
 export function migrateAtBoot(settings: ConnectionSettings, options: BootOptions): Promise<MigrationResult> {
@@ -22,17 +23,19 @@ export interface SchemaState {
   pending: string[];
 }
 
-/** For health checks: it never waits for a server, opens no script and, unless some are pending, sends one query. */
+/** For health checks: it never waits for a server, and unless scripts are pending it sends one query and opens none. */
 export async function schemaState(settings: ConnectionSettings, options: BootOptions): Promise<SchemaState> {
   const setup = await createSetup(settings, { ...options, startupTimeoutMs: 0, signal: undefined });
   return withConnection(setup, { readOnly: true }, async (connection) => {
-    const states = await readStates(connection, setup.table);
-    let pending = setup.scripts.filter(({ id }) => states?.get(id) !== 'applied');
-    if (pending.length > 0) {
-      const { pendingIn, readCombinedHistory } = await import('./history/combined-history.js');
-      pending = pendingIn(setup, await readCombinedHistory(setup, connection, { asLesserRole: true }));
+    let history = await readHistory(connection, setup.table);
+    const isApplied = ({ id }: Script): boolean => history?.get(id)?.state === 'applied';
+    let pending: Script[] = [];
+    if (!setup.scripts.every(isApplied)) {
+      const { readCombinedHistory } = await import('./history/combined-history.js');
+      const found = await readCombinedHistory(setup, connection, { asLesserRole: true });
+      pending = (await (await import('./history/unwritten.js')).splitPending(setup, found)).due;
+      history = found.history;
     }
-    const ids = new Set(pending.map(({ id }) => id));
-    return { version: setup.scripts.findLast(({ id }) => !ids.has(id))?.id, pending: [...ids] };
+    return { version: setup.scripts.findLast(isApplied)?.id, pending: pending.map(({ id }) => id) };
   });
 }

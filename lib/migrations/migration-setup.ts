@@ -1,3 +1,4 @@
+import { environmentOf, type Selector } from '../credentials/selector.js';
 import type { Database } from '../databases/database.js';
 import type { Dialect } from '../databases/dialect.js';
 import { loadDatabase } from '../databases/registry.js';
@@ -15,6 +16,9 @@ export interface MigrationSetup extends Scripts {
   lockTimeoutMs: number;
   lockRetries: number;
   startupTimeoutMs?: number;
+  checkEdits: boolean;
+  /** The hash of each script's file, in their order, where they are being worked out already. */
+  fileHashes?: () => Promise<string[]>;
   logger: MigrationLogger;
   signal?: AbortSignal;
 }
@@ -23,7 +27,7 @@ const quietLogger: MigrationLogger = { log: () => undefined, warn: (message) => 
 
 export async function createSetup(
   settings: ConnectionSettings,
-  options: MigrationOptions & { root?: string },
+  options: MigrationOptions & Pick<Selector, 'root' | 'env'>,
 ): Promise<MigrationSetup> {
   return {
     ...discover(options),
@@ -35,6 +39,7 @@ export async function createSetup(
     lockTimeoutMs: options.lockTimeoutMs ?? 1000,
     lockRetries: options.lockRetries ?? 30,
     startupTimeoutMs: options.startupTimeoutMs,
+    checkEdits: options.checkEdits ?? environmentOf(options) !== 'production',
     logger: options.logger ?? quietLogger,
     signal: options.signal,
   };
@@ -42,3 +47,14 @@ export async function createSetup(
 
 export const dialectOf = ({ database, identifiers }: MigrationSetup): Promise<Dialect> =>
   database.loadDialect({ identifiers });
+
+export async function warnOfUnusedSql(setup: MigrationSetup): Promise<void> {
+  if (setup.looseSql.length === 0) return;
+  const { unusedSql, wayToRun } = await import('./scripts/unused-sql.js');
+  const [first, ...others] = await unusedSql(setup);
+  if (first === undefined) return;
+  const more = others.length > 0 ? ` The same goes for ${others.length} more; \`bcdb lint\` lists them.` : '';
+  setup.logger.warn(
+    `${first} is passed over: it is no script, and no script uses it. ${wayToRun(first)}.${more}`,
+  );
+}

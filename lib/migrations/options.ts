@@ -38,6 +38,8 @@ export interface MigrationOptions {
   lockRetries?: number;
   /** How long to wait for the server. Default: 60 seconds if it says it is starting, 10 if nothing answers. */
   startupTimeoutMs?: number;
+  /** Whether to warn of applied scripts that have been edited. Default: unless the environment is `production`. */
+  checkEdits?: boolean;
   /** Default: warnings go to `console.warn`, and progress nowhere. */
   logger?: MigrationLogger;
   /** Stops the run at the next safe point, with an `InterruptedError`. */
@@ -46,12 +48,12 @@ export interface MigrationOptions {
 
 /**
  * What you know of a script that the runner can't. `ran` and `not-run` settle the statement in doubt;
- * `applied` and `pending` set the whole script's state.
+ * `resumable` lets it go on although its finished statements now get other values; `applied` and `pending` set the whole script's state.
  */
 export interface RepairOptions {
   /** Default: the script that stopped part-way. */
   script?: string;
-  as: 'ran' | 'not-run' | 'applied' | 'pending';
+  as: 'ran' | 'not-run' | 'resumable' | 'applied' | 'pending';
 }
 
 type Rule = [isValid: (value: unknown) => boolean, expected: string];
@@ -81,6 +83,7 @@ const migrationRules: Record<keyof MigrationOptions, Rule> = {
   lockTimeoutMs: count,
   lockRetries: count,
   startupTimeoutMs: count,
+  checkEdits: flag,
   logger: having('an object with log and warn methods', 'log', 'warn'),
   signal: having('an AbortSignal', 'throwIfAborted'),
 };
@@ -92,7 +95,7 @@ const rules: Partial<Record<string, Rule>> = {
   dryRun: flag,
   script: text,
   steps: [(value) => Number.isSafeInteger(value) && (value as number) > 0, 'a whole number, 1 or more'],
-  as: oneOf('ran', 'not-run', 'applied', 'pending'),
+  as: oneOf('ran', 'not-run', 'resumable', 'applied', 'pending'),
 };
 
 export const migrationOptionKeys = Object.keys(migrationRules);

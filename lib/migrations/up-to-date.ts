@@ -1,29 +1,39 @@
 import type { Connection } from '../databases/database.js';
 import { SqlFailure } from '../databases/sql-failure.js';
+import { checkApplied } from './history/check-applied.js';
 import { compareWithCode } from './history/compare-with-code.js';
-import { readStates } from './history/read-history.js';
-import type { MigrationSetup } from './migration-setup.js';
+import { readHistory } from './history/read-history.js';
+import { type MigrationSetup, warnOfUnusedSql } from './migration-setup.js';
 import type { MigrationMode } from './options.js';
 import type { MigrationResult } from './result.js';
+import { startHashing } from './scripts/file-hash.js';
 import { withConnection } from './with-connection.js';
 
-/** One query, no lock and no script opened. In any doubt it says no, and the runner looks properly. */
+/** One query, no lock and no script loaded. In any doubt it says no, and the runner looks properly. */
 async function isUpToDate(setup: MigrationSetup, connection: Connection): Promise<boolean> {
-  const states = await readStates(connection, setup.table).catch((error: unknown) => {
+  const reading = readHistory(connection, setup.table).catch((error: unknown) => {
     if (error instanceof SqlFailure) return undefined;
     throw error;
   });
-  if (!states || !setup.scripts.every(({ id }) => states.get(id) === 'applied')) return false;
-  const warning = states.size > setup.scripts.length && compareWithCode(setup, states);
+  // The files are read while the server answers.
+  const [history] = await Promise.all([reading, setup.fileHashes?.()]);
+  if (!history || !setup.scripts.every(({ id }) => history.get(id)?.state === 'applied')) return false;
+  await checkApplied(setup, history);
+  const warning = history.size > setup.scripts.length && compareWithCode(setup, history);
   if (warning) setup.logger.warn(warning);
   return true;
 }
 
 /** What a boot does. Only when something is pending is the rest of the runner even imported. */
 export async function bringUpToDate(
-  setup: MigrationSetup,
+  given: MigrationSetup,
   mode: MigrationMode = 'apply',
 ): Promise<MigrationResult> {
+  const hashesFiles = given.checkEdits && given.dir !== undefined;
+  const setup = hashesFiles
+    ? { ...given, fileHashes: startHashing(given.scripts.map(({ file }) => file)) }
+    : given;
+  await warnOfUnusedSql(setup);
   if (mode === 'wait') return (await import('./runner/check-and-wait.js')).waitForScripts(setup, isUpToDate);
   return withConnection(setup, { readOnly: mode === 'check', patient: true }, async (connection) => {
     if (await isUpToDate(setup, connection)) return { steps: [] };

@@ -18,7 +18,7 @@ import { defaultName } from './tokens.js';
 
 interface Runner {
   login: Login;
-  options: Omit<BootMigrationOptions, keyof Selector> & { root?: string };
+  options: Omit<BootMigrationOptions, keyof Selector> & Pick<Selector, 'root' | 'env'>;
 }
 
 /** One database of a running app: its entry, and the single migration run that everything else waits for. */
@@ -97,10 +97,10 @@ export class AppDatabase {
 
   async #resolveRunner(migrations: BootMigrationOptions): Promise<Runner> {
     const hasOwnEntry = Object.keys(pickSelector(migrations)).length > 0;
-    const { logger = this.logger, root = this.#selector.root } = migrations;
+    const { logger = this.logger, root = this.#selector.root, env = this.#selector.env } = migrations;
     return {
       login: hasOwnEntry ? await this.relatedLogin(migrations) : this.login(),
-      options: { ...withoutSelector(migrations), logger, root },
+      options: { ...withoutSelector(migrations), logger, root, env },
     };
   }
 

@@ -23,7 +23,9 @@ test('SQL Server gets a script and its history row in one transaction, under the
   const server = await startStandIn({
     answer(sql) {
       if (sql.includes('sp_getapplock')) return { row: { status: '0' } };
-      return sql.startsWith('SELECT') ? { errors: [[208, 'Invalid object name.']] } : undefined;
+      return sql.startsWith('SELECT') && !sql.includes('sys.tables')
+        ? { errors: [[208, 'Invalid object name.']] }
+        : undefined;
     },
   });
   await migrate({

@@ -5,8 +5,8 @@ import { portableTypes } from '../../lib/databases/operations.js';
 import { interpretEntry } from '../../lib/databases/settings/interpret-entry.js';
 import { eachDatabase } from '../support/each-database.js';
 import { migratorOf } from '../support/scripts.js';
+import { seed } from '../support/seed.js';
 
-const seed = Number(process.env.BCDB_TEST_SEED ?? 20261220);
 const runs = 10;
 const awkward = fc.constantFrom(
   "'",

@@ -1,6 +1,8 @@
+import { types } from 'node:util';
 import type { Row } from '../../../lib/databases/queryable.js';
 import { keyword, tokens } from '../../../lib/databases/sql/lexer.js';
 import { splitStatements } from '../../../lib/databases/sql/split.js';
+import { readAsLocal, writtenAsLocal } from '../../../lib/databases/values/dates.js';
 import type { Migration } from '../../../lib/migrations/scripts/migration.js';
 import type { Parameter } from '../../../lib/migrations/scripts/script-api.js';
 import { portableQuery } from '../borrowed/drivers.js';
@@ -38,7 +40,11 @@ export class StatementRelay {
   }
 
   private async sendAll(given: string, values: unknown[]): Promise<Answer> {
-    const [text, params] = await portableQuery(this.driver, given, values);
+    const [text, params] = await portableQuery(
+      this.driver,
+      given,
+      values.map((value) => this.inLocalTime(value, writtenAsLocal)),
+    );
     const rules = this.driver.splitRules;
     let answer = rowsAnswer([]);
     for (const { sql } of rules ? splitStatements(text, rules) : [{ sql: text }]) {
@@ -47,7 +53,16 @@ export class StatementRelay {
       this.rolledBack ||= words[0] === 'ROLLBACK' && !words.includes('TO');
       if (!this.rolledBack) answer = await this.sendOne(sql, params, words);
     }
+    for (const row of answer.records)
+      for (const [column, value] of Object.entries(row)) row[column] = this.inLocalTime(value, readAsLocal);
     return answer;
+  }
+
+  private inLocalTime(value: unknown, convert: (date: Date) => Date): unknown {
+    if (!this.driver.usesLocalTime) return value;
+    if (types.isDate(value)) return convert(value);
+    const holdsDates = Array.isArray(value) && value.flat(Infinity).some((each) => types.isDate(each));
+    return holdsDates ? value.map((each) => this.inLocalTime(each, convert)) : value;
   }
 
   private async sendOne(sql: string, params: Parameter[], words: string[]): Promise<Answer> {

@@ -26,5 +26,6 @@ export const mysql: TypeOrmDriver = {
     const driver = await loadOptional('mysql2', 'TypeORM on MySQL', () => import('mysql2'));
     return [driver.default.format(sql, params as never[]), []];
   },
+  usesLocalTime: true,
   countedWrite: (write) => (write.hasReturning ? undefined : write.together(() => writeAndCount(write))),
 };

@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { splitRules } from '../../../lib/databases/postgresql/syntax.js';
+import { arrayText } from '../../../lib/databases/values/forms.js';
 import type { Answer, TypeOrmDriver, Write } from './typeorm-driver.js';
 
 /** What shows that a table uses an extension. */
@@ -23,16 +23,6 @@ function extensionsFor(sql: string): string[] {
     .map(([name]) => `CREATE EXTENSION IF NOT EXISTS "${name}"`);
 }
 
-function arrayElement(value: unknown): string {
-  if (value === null || value === undefined) return 'NULL';
-  if (Array.isArray(value)) return `{${value.map(arrayElement).join(',')}}`;
-  let text: string;
-  if (types.isDate(value)) text = value.toISOString();
-  else if (types.isUint8Array(value)) text = `\\x${Buffer.from(value).toString('hex')}`;
-  else text = typeof value === 'object' ? JSON.stringify(value) : (value as string | number).toString();
-  return `"${text.replace(/["\\]/g, '\\$&')}"`;
-}
-
 async function countInPlace({ script, sql, params, hasReturning }: Write): Promise<Answer> {
   const counted = `WITH bcdb_changed AS (${sql} RETURNING 1) SELECT count(*) AS changed FROM bcdb_changed`;
   const rows = await script.query(hasReturning ? sql : counted, params);
@@ -47,8 +37,9 @@ export const postgresql: TypeOrmDriver = {
   // `pg` sends a list as an array, where a script's own query would send JSON.
   portableQuery: (sql, params) => [
     sql,
-    params.map((value) => (Array.isArray(value) ? arrayElement(value) : value)),
+    params.map((value) => (Array.isArray(value) ? arrayText(value) : value)),
   ],
+  usesLocalTime: true,
   prerequisitesOf: extensionsFor,
   countedWrite: (write) => (write.verb === 'INSERT' ? undefined : countInPlace(write)),
 };

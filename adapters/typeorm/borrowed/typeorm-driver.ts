@@ -42,6 +42,8 @@ export interface TypeOrmDriver {
   splitRules?: SplitRules;
   /** Rewrites the driver's placeholders and parameters as `this.query` takes them. */
   portableQuery?(sql: string, params: Parameter[]): PortableQuery | Promise<PortableQuery>;
+  /** It reads and writes a date without a zone in the process's time, where a script's own queries use UTC. */
+  usesLocalTime?: true;
   /** What it runs before a migration's transaction. */
   beforeTransaction?: string;
   /** What it installs on connecting, as far as this statement needs it. */

@@ -6,12 +6,13 @@ import { withMigrator } from '../with-migrator.js';
 const meanings = {
   ran: 'the statement in doubt took effect, and the next run goes on after it',
   'not-run': 'the statement in doubt had no effect, and the next run sends it again',
+  resumable: 'the rest needs none of the values that the finished statements used, and the next run goes on',
   applied: 'the script counts as applied, as it reads now',
   pending: 'the script counts as never applied',
 };
 
 export function register(program: Command): void {
-  const choices = Object.entries(meanings).map(([word, meaning]) => `  ${word.padEnd(9)}${meaning}`);
+  const choices = Object.entries(meanings).map(([word, meaning]) => `  ${word.padEnd(11)}${meaning}`);
   const command = program
     .command('repair')
     .description('tell the history what the runner cannot know')

@@ -1,83 +1,33 @@
-import { codeOf, CredentialsError, messageOf, MissingPackageError } from '../../support/errors.js';
-import { isMissingPackage } from '../../support/optional-package.js';
-import type { Connection } from '../database.js';
+import { codeOf, CredentialsError, messageOf } from '../../support/errors.js';
+import type { Connection, OpenOptions } from '../database.js';
+import { LineWatch } from '../line-watch.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { type FailureKind, lostConnection, SqlFailure } from '../sql-failure.js';
-import { mariadbConfig, mysql2Config, tlsChoices } from './driver-config.js';
+import { tlsChoices } from './driver-config.js';
+import { type DriverConnection, loadDriver } from './drivers.js';
+import type { Link, Result } from './link.js';
 import { quoteName } from './quote-name.js';
-
-/** What `mysql2` and `mariadb` have in common. */
-interface DriverConnection {
-  send(sql: string, params?: unknown[]): Promise<unknown>;
-  end(): Promise<void>;
-}
-
-type Opener = (settings: ConnectionSettings, useTls: boolean) => Promise<DriverConnection>;
-
-// A dropped connection fails the next query; unheard, the event would crash the app.
-const ignore = (): void => undefined;
-
-// Scripts are Unicode whatever the entry's encoding is, and no server may ask for a file of ours.
-const drivers = {
-  async mysql2(): Promise<Opener> {
-    const { createConnection } = await import('mysql2/promise');
-    return async (settings, useTls) => {
-      const own = { charset: 'utf8mb4', supportBigNumbers: true, flags: ['-LOCAL_FILES'] };
-      const connection = await createConnection({ ...mysql2Config(settings, useTls), ...own });
-      connection.on('error', ignore);
-      return {
-        send: async (sql, params) =>
-          (await (params ? connection.execute(sql, params as never[]) : connection.query(sql)))[0],
-        end: () => connection.end(),
-      };
-    };
-  },
-  async mariadb(): Promise<Opener> {
-    const { createConnection } = await import('mariadb');
-    return async (settings, useTls) => {
-      const own = {
-        charset: 'utf8mb4',
-        supportBigNumbers: true,
-        permitLocalInfile: false,
-        logParam: false,
-        checkDuplicate: false,
-      };
-      const connection = await createConnection({ ...mariadbConfig(settings, useTls), ...own });
-      connection.on('error', ignore);
-      return {
-        send: (sql, params) => (params ? connection.execute(sql, params) : connection.query(sql)),
-        end: () => connection.end(),
-      };
-    };
-  },
-};
-
-async function loadDriver({ mariadb }: ConnectionSettings): Promise<Opener> {
-  const order = mariadb ? (['mariadb', 'mysql2'] as const) : (['mysql2', 'mariadb'] as const);
-  for (const name of order) {
-    try {
-      return await drivers[name]();
-    } catch (error) {
-      if (!isMissingPackage(error, name)) throw error;
-    }
-  }
-  throw new MissingPackageError(
-    `MySQL needs the package "${order[0]}" or "${order[1]}". Install one: npm install ${order[0]}`,
-  );
-}
 
 export const errorNumber = (error: unknown): number => Number((error as { errno?: unknown }).errno);
 
-const failureKinds: Partial<Record<number, FailureKind>> = {
-  1146: 'missing-table',
-  1142: 'denied',
-  1205: 'lock-timeout',
-  1213: 'lock-timeout',
-  1064: 'rejected',
-  1243: 'rejected',
-  1318: 'rejected',
-};
+const failureNumbers: [FailureKind, number[]][] = [
+  ['missing-table', [1146]],
+  ['denied', [1044, 1045, 1142, 1143, 1227, 1370, 1419]],
+  ['lock-timeout', [1205, 1213]],
+  ['rejected', [1064, 1243, 1318]],
+  ['read-only', [1036, 1792, 1836, 1874]],
+  ['exhausted', [1021, 1037, 1038, 1041, 1114, 1197, 1206]],
+  ['stopped', [1317, 1969, 3024]],
+  ['server', [3, 1024, 1026, 1030, 1180, 1194, 1195]],
+];
+
+function kindOf(number: number, message: string): FailureKind {
+  // The number is that of any option that forbids a statement.
+  if (number === 1290 && /read.only/i.test(message)) return 'read-only';
+  if (/No space left|Disk (is )?full/i.test(message) && number !== 1064) return 'exhausted';
+  return failureNumbers.find(([, numbers]) => numbers.includes(number))?.[0] ?? 'other';
+}
 
 function translateError(error: unknown): Error {
   const { fatal, sqlMessage, sqlState } = error as {
@@ -89,10 +39,39 @@ function translateError(error: unknown): Error {
   const killed = number === 1927 || number === 1053 || sqlState?.startsWith('08');
   const text = sqlMessage ?? messageOf(error);
   if (fatal || killed || !sqlState) return lostConnection(text);
-  return new SqlFailure(text, failureKinds[number] ?? 'other', codeOf(error));
+  return new SqlFailure(text, kindOf(number, text), codeOf(error));
 }
 
-export async function openMysql(settings: ConnectionSettings): Promise<Connection> {
+function resultOf(reply: unknown): Result {
+  if (!Array.isArray(reply)) return { rows: [], summary: reply as Result['summary'] };
+  // A procedure answers with its result sets and then a summary.
+  if (!Array.isArray(reply[0])) return { rows: Array.from(reply as Row[]) };
+  return { rows: Array.from(reply[0] as Row[]), summary: reply.at(-1) as Result['summary'] };
+}
+
+function linkTo(driver: DriverConnection, watch: LineWatch): Link {
+  const call = <Reply>(work: () => Promise<Reply>, characters?: number): Promise<Reply> =>
+    watch.during(() => work().catch((error: unknown) => Promise.reject(translateError(error))), characters);
+  return {
+    driver: driver.driver,
+    threadId: driver.threadId,
+    watch,
+    async send(sql, { params = [], binary, typeCast } = {}) {
+      const values = params.map((value) => (ArrayBuffer.isView(value) ? Buffer.from(value) : value));
+      const query = typeCast ? { sql, typeCast, dateStrings: true } : { sql };
+      return resultOf(
+        await call(() => driver.send(query, binary || values.length > 0 ? values : undefined), sql.length),
+      );
+    },
+    columnTypes: (sql) => call(() => driver.columnTypes(sql)),
+    ping: () => call(() => driver.ping()),
+  };
+}
+
+export async function openMysql(
+  settings: ConnectionSettings,
+  { mostUnsureMs }: OpenOptions = {},
+): Promise<Connection & { link: Link }> {
   const { database } = settings;
   if (database === undefined)
     throw new CredentialsError('A MySQL entry needs a database. Add "database" to it.');
@@ -105,26 +84,25 @@ export async function openMysql(settings: ConnectionSettings): Promise<Connectio
     return open(settings, fallback);
   });
 
-  const connection: Connection = {
-    async query(sql, params) {
-      const values = params?.map((value) => (ArrayBuffer.isView(value) ? Buffer.from(value) : value));
-      try {
-        const result = await driver.send(sql, values?.length ? values : undefined);
-        // A procedure answers with its result sets and then a summary.
-        const rows: unknown = Array.isArray(result) && Array.isArray(result[0]) ? result[0] : result;
-        return Array.isArray(rows) ? Array.from(rows as Row[]) : [];
-      } catch (error) {
-        throw translateError(error);
-      }
+  const watch: LineWatch = new LineWatch(
+    {
+      look: async (isLast) => (await import('./look.js')).look(link, settings, openMysql, isLast),
+      cut: () => driver.destroy(),
     },
+    mostUnsureMs,
+  );
+  const link = linkTo(driver, watch);
+  return {
+    link,
+    query: async (sql, params) => (await link.send(sql, { params })).rows,
     tableName: (name) => `${quoteName(database)}.${quoteName(name)}`,
     async startSession(options) {
       const { MysqlSession } = await import('./session.js');
-      return new MysqlSession(connection, { ...options, database, variables: settings.variables }, () =>
+      return new MysqlSession(link, { ...options, database, variables: settings.variables }, () =>
         openMysql(settings),
       );
     },
-    close: () => driver.end().catch(ignore),
+    abandon: (reason) => watch.abandon(reason),
+    close: () => watch.close(() => driver.end()),
   };
-  return connection;
 }

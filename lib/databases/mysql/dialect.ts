@@ -1,12 +1,21 @@
 import { ScriptError } from '../../support/errors.js';
 import type { Statement, StatementRole } from '../dialect.js';
-import type { Column, ForeignKey, IdType, Operation, PortableType, Value } from '../operations.js';
+import type {
+  Column,
+  ColumnKind,
+  ForeignKey,
+  IdType,
+  Operation,
+  PortableType,
+  Value,
+} from '../operations.js';
 import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { tokens } from '../sql/lexer.js';
 import { type SplitStatement, splitStatements } from '../sql/split.js';
 import { StandardDialect, type StoredForeignKey } from '../sql/standard-dialect.js';
 import { type ConstraintDefinition, keyColumns, sameName, usesColumn } from '../sql/table-definition.js';
+import { columnKinds } from './column-kinds.js';
 import { modifyColumn } from './modify-column.js';
 import { quoteName } from './quote-name.js';
 import {
@@ -64,6 +73,8 @@ export class MysqlDialect extends StandardDialect {
         'LOCK TABLES would shut the runner out of its history table. Remove it (mysqldump --skip-add-locks).',
       );
     }
+    if (words.includes('RELEASE_ALL_LOCKS ('))
+      throw new ScriptError('RELEASE_ALL_LOCKS would release the migration lock. Remove it.');
     if (/^SET (PASSWORD|DEFAULT ROLE|STATEMENT|GLOBAL|PERSIST) /.test(words)) return 'schema';
     if (words.startsWith('DO ')) return 'data';
     return /^(PREPARE|DEALLOCATE) /.test(words) ? 'session' : super.roleOf(words);
@@ -73,6 +84,7 @@ export class MysqlDialect extends StandardDialect {
   protected override describe(sql: string, words: string): Statement {
     const onlyUserVariables =
       /^SET @ (?!@)/.test(withoutVersionMarks(words)) && !/,\s*(\w+\s+|@@[\w.]*)?\w+\s*=/.test(sql);
+    if (words.startsWith('SET TRANSACTION ')) return { sql, role: 'session', precedesTransaction: true };
     return onlyUserVariables ? { sql, role: 'data' } : super.describe(sql, words);
   }
 
@@ -111,6 +123,10 @@ export class MysqlDialect extends StandardDialect {
     return constraints
       .filter(isForeignKey)
       .map((key) => ({ name: key.name ?? '', columns: keyColumns(key) }));
+  }
+
+  protected override columnKinds(database: Queryable, table: string): Promise<Map<string, ColumnKind>> {
+    return columnKinds(database, this.quote(table));
   }
 
   changeColumn({ table, column, using }: Operation<'changeColumn'>): Compiled {

@@ -19,6 +19,7 @@ export const database: Database = {
   },
 
   loadDialect: async (options) => new (await import('./dialect.js')).MysqlDialect(options),
+  listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
   inspection: { loadCatalog: () => import('./catalog.js'), loadScratchMaker: () => import('./scratch.js') },
 };

@@ -117,6 +117,9 @@ async function observation(connection: Queryable, sql: string): Promise<Observat
 export const observe = async (connection: Queryable, sql: string): Promise<string> =>
   JSON.stringify(await observation(connection, sql));
 
+export const mayStopHalfWay = (stored: string): boolean =>
+  (JSON.parse(stored) as Observation).kind === 'opaque';
+
 /** DDL is atomic, so a changed definition means that it ran, and an unchanged one that running it is safe. */
 export async function outcome(connection: Queryable, stored: string, failure?: SqlFailure): Promise<Outcome> {
   const seen = JSON.parse(stored) as Observation;
@@ -128,6 +131,8 @@ export async function outcome(connection: Queryable, stored: string, failure?: S
       failure?.message.toUpperCase().endsWith(`.${seen.procedure} DOES NOT EXIST`);
     return neverCalled ? 'not-run' : 'unknown';
   }
+  // DDL takes its locks before it changes anything, so any difference is the work of whoever held them.
+  if (failure?.kind === 'lock-timeout') return 'not-run';
   if (seen.kind === 'truncate') {
     if (failure) return 'not-run';
     // Rows may be the old ones, or have been written since.

@@ -1,12 +1,6 @@
 import type { Column, IdType, PortableType, Value } from '../operations.js';
-import {
-  isExpression,
-  type LiteralStyle,
-  numericSize,
-  renderLiteral,
-  stringLength,
-  utcText,
-} from '../sql/values.js';
+import { isExpression, type LiteralStyle, numericSize, renderLiteral, stringLength } from '../sql/values.js';
+import { zonelessText } from '../values/dates.js';
 import { quoteText } from './syntax.js';
 
 const renamedTypes: Partial<Record<PortableType, string>> = {
@@ -46,7 +40,7 @@ export function overflowingStrings(columns: readonly Column[]): Column[] {
 export const literals: LiteralStyle = {
   string: quoteText,
   boolean: (flag) => (flag ? 'TRUE' : 'FALSE'),
-  date: (date) => quoteText(utcText(date)),
+  date: (date) => quoteText(zonelessText(date)),
   binary: (hex) => `X'${hex}'`,
 };
 

@@ -14,6 +14,9 @@ const failureCodes: [FailureKind, RegExp][] = [
   ['missing-table', /^ORA-00942$/],
   ['denied', /^ORA-(01031|01950|41900)$/],
   ['lock-timeout', /^ORA-(00054|00060|04020|04021|30006)$/],
+  ['read-only', /^ORA-(00372|01456|16000)$/],
+  ['exhausted', /^ORA-(00257|01536|0165[2-5]|0403[016]|30036)$/],
+  ['stopped', /^ORA-(00040|01013|02393)$/],
   ['rejected', /^ORA-(009\d\d|06550)$/],
 ];
 

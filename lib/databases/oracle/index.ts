@@ -18,5 +18,6 @@ export const database: Database = {
   open: openConnection,
   classify: (error) => connectFailures.find(([, codes]) => codes.test(messageOf(error)))?.[0] ?? 'other',
   loadDialect: async (options) => new (await import('./dialect.js')).OracleDialect(options),
+  listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
 };

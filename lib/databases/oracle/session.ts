@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { BcdbError } from '../../support/errors.js';
-import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Batch, Connection, Outcome, Session, SessionOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
@@ -106,10 +106,10 @@ export class OracleSession implements Session {
     );
   }
 
-  async run(statements: readonly string[], edges: TransactionEdges = {}): Promise<void> {
-    if (edges.begin) this.connection.inTransaction = true;
-    await runEach(statements, (sql) => this.runOne(sql));
-    if (edges.commit) await this.endTransaction('COMMIT WRITE WAIT');
+  async run(statements: readonly string[], batch: Batch = {}): Promise<void> {
+    if (batch.begin) this.connection.inTransaction = true;
+    await runEach([...statements, ...(batch.history ?? [])], (sql) => this.runOne(sql));
+    if (batch.commit) await this.endTransaction('COMMIT WRITE WAIT');
   }
 
   private async endTransaction(sql: string): Promise<void> {
@@ -138,7 +138,8 @@ export class OracleSession implements Session {
   }
 
   /** Oracle can't reset a session, so this restores what the runner and the entry set. */
-  async reset(): Promise<void> {
+  async reset(hadSettings = true): Promise<void> {
+    if (!hadSettings) return;
     const seconds = Math.min(Math.ceil(this.options.lockTimeoutMs / 1000) || Infinity, longestDdlWaitSeconds);
     const statements = [
       ...(this.schema === undefined ? [] : [`ALTER SESSION SET CURRENT_SCHEMA = ${quoteName(this.schema)}`]),

@@ -1,6 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import { type LiteralStyle, quoteString, utcText } from '../sql/values.js';
+import { type LiteralStyle, quoteString } from '../sql/values.js';
+import { zonelessText } from '../values/dates.js';
 
 const maxLiteralBytes = 4000;
 
@@ -46,7 +47,7 @@ function binaryLiteral(hex: string): string {
 export const oracleLiterals: LiteralStyle = {
   string: stringLiteral,
   boolean: (flag) => (flag ? '1' : '0'),
-  date: (date) => `TIMESTAMP '${utcText(date)} +00:00'`,
+  date: (date) => `TIMESTAMP '${zonelessText(date)} +00:00'`,
   binary: binaryLiteral,
 };
 

@@ -1,11 +1,13 @@
-import { hostname } from 'node:os';
+import { Socket } from 'node:net';
 import type pg from 'pg';
 import { messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
-import type { Connection } from '../database.js';
+import type { Connection, OpenOptions } from '../database.js';
+import { LineWatch } from '../line-watch.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { quoteName } from '../sql/values.js';
-import { pgConfig, tlsChoices } from './driver-config.js';
+import { asEntryRole, pgConfig, runnerName, tlsChoices } from './driver-config.js';
+import type { Link } from './link.js';
 import { queryRows } from './replies.js';
 
 async function openClient(
@@ -20,7 +22,7 @@ async function openClient(
     connectionTimeoutMillis: config.connectionTimeoutMillis ?? 30_000,
     keepAlive: true,
     keepAliveInitialDelayMillis: 30_000,
-    application_name: `bcdb pid ${process.pid} on ${hostname()}`,
+    application_name: runnerName(),
   });
   // A dropped connection fails the next query; unheard, the event would crash the app.
   client.on('error', () => undefined);
@@ -33,7 +35,10 @@ async function openClient(
   return client;
 }
 
-export async function openPostgres(settings: ConnectionSettings): Promise<Connection> {
+export async function openPostgres(
+  settings: ConnectionSettings,
+  { mostUnsureMs }: OpenOptions = {},
+): Promise<Connection & { link: Link }> {
   const { default: driver } = await loadOptional('pg', 'PostgreSQL', () => import('pg'));
   const [first, fallback] = tlsChoices(settings);
   const client = await openClient(driver, settings, first).catch((error: unknown) => {
@@ -45,15 +50,30 @@ export async function openPostgres(settings: ConnectionSettings): Promise<Connec
     });
   });
 
+  const { connection } = client;
+  const watch: LineWatch = new LineWatch(
+    {
+      look: async (isLast) => (await import('./look.js')).look(link, settings, openPostgres, isLast),
+      cut: () => connection.stream.destroy(),
+      bytesRead: () => (connection.stream instanceof Socket ? connection.stream.bytesRead : 0),
+    },
+    mostUnsureMs,
+  );
+  const link: Link = { driver, client: client as Link['client'], watch };
+
   return {
-    query: (sql, params) => queryRows(client, sql, params),
+    link,
+    prelude: asEntryRole(settings),
+    query: (text, params) =>
+      watch.during(() => queryRows(client, { text, values: params?.length ? [...params] : undefined })),
     tableName: (name) =>
       (settings.schema === undefined ? '' : `${quoteName(settings.schema)}.`) + quoteName(name),
-    joinAll: (columns) => `string_agg(concat_ws('-', ${columns.join(', ')}), ',')`,
+    joinAll: (columns) => `string_agg(concat(${columns.join(', chr(31), ')}), chr(30))`,
     async startSession(options) {
       const { PostgresSession } = await import('./session.js');
-      return new PostgresSession(driver, client, settings, options);
+      return new PostgresSession(link, settings, options);
     },
-    close: () => client.end().catch(() => undefined),
+    abandon: (reason) => watch.abandon(reason),
+    close: () => watch.close(() => client.end()),
   };
 }

@@ -1,6 +1,15 @@
 import { ScriptError } from '../../support/errors.js';
 import type { Statement, StatementRole } from '../dialect.js';
-import type { Column, ForeignKey, IdType, Operation, PortableType, Scalar, Value } from '../operations.js';
+import type {
+  Column,
+  ColumnKind,
+  ForeignKey,
+  IdType,
+  Operation,
+  PortableType,
+  Scalar,
+  Value,
+} from '../operations.js';
 import type { Queryable } from '../queryable.js';
 import type { Compiled } from '../sql/base-dialect.js';
 import { tokens } from '../sql/lexer.js';
@@ -9,8 +18,10 @@ import { truncate } from '../sql/names.js';
 import { type SplitStatement, splitStatements } from '../sql/split.js';
 import { StandardDialect, type StoredForeignKey } from '../sql/standard-dialect.js';
 import { isExpression, type LiteralStyle, numericSize, stringLength } from '../sql/values.js';
+import { zonedText } from '../values/dates.js';
+import { kindOfType } from './exact-types.js';
 import { defaultAs, isText, lossCondition, readColumn } from './retype.js';
-import { opensOutsideTransaction, quoteText, splitRules, syntax } from './syntax.js';
+import { quoteText, refusesTransaction, splitRules, syntax } from './syntax.js';
 
 const renamedTypes: Partial<Record<PortableType, string>> = {
   float: 'REAL',
@@ -38,7 +49,7 @@ export class PostgresDialect extends StandardDialect {
   protected readonly literals: LiteralStyle = {
     string: quoteText,
     boolean: String,
-    date: (date) => quoteText(date.toISOString()),
+    date: (date) => quoteText(zonedText(date)),
     binary: (hex) => quoteText(`\\x${hex}`),
   };
 
@@ -56,15 +67,18 @@ export class PostgresDialect extends StandardDialect {
   }
 
   protected override roleOf(words: string): StatementRole {
-    if (words === 'DISCARD ALL')
-      throw new ScriptError('DISCARD ALL would release the migration lock. Remove it.');
+    const [release] = /^DISCARD ALL$|\bPG_ADVISORY_UNLOCK_ALL\b/.exec(words) ?? [];
+    if (release) throw new ScriptError(`${release} would release the migration lock. Remove it.`);
+    if (/^(PREPARE (?!TRANSACTION )|DEALLOCATE )/.test(words)) return 'session';
     if (/^SET (LOCAL|CONSTRAINTS|TRANSACTION) /.test(words)) return 'data';
     return /^SELECT (PG_CATALOG \. )?SET_CONFIG \(/.test(words) ? 'session' : super.roleOf(words);
   }
 
   protected override describe(sql: string, words: string): Statement {
     const statement = super.describe(sql, words);
-    if (opensOutsideTransaction(words)) statement.needsNoTransaction = true;
+    if (refusesTransaction(sql, words)) statement.needsNoTransaction = true;
+    // Both must come before the first query, which fixes the transaction's snapshot.
+    if (/^(SET (LOCAL |SESSION )?TRANSACTION(_\w+)?|LOCK) /.test(words)) statement.opensTransaction = true;
     return statement;
   }
 
@@ -167,6 +181,15 @@ export class PostgresDialect extends StandardDialect {
     if (!operation.concurrently) return super.dropIndex(operation);
     const sql = `DROP INDEX CONCURRENTLY ${this.quote(this.keyName('idx', operation))}`;
     return { sql, role: 'schema', needsNoTransaction: true };
+  }
+
+  protected override async columnKinds(database: Queryable, table: string): Promise<Map<string, ColumnKind>> {
+    const rows = await database.query(
+      `SELECT attname AS name, ${kindOfType} AS kind FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
+       WHERE attrelid = to_regclass($1) AND attnum > 0`,
+      [this.quote(table)],
+    );
+    return new Map(rows.map(({ name, kind }) => [String(name), kind as ColumnKind]));
   }
 
   /** Moves the id sequence past explicit ids, as MySQL and SQLite do, so that the app's next insert doesn't collide. */

@@ -1,6 +1,7 @@
+import { hostname } from 'node:os';
 import type { ClientConfig } from 'pg';
 import type { ConnectionSettings, TlsSettings } from '../settings/connection-settings.js';
-import { quoteName } from '../sql/values.js';
+import { quoteName, quoteString } from '../sql/values.js';
 
 /** The entry's session settings, the search path among them. */
 export function sessionVariables({
@@ -13,6 +14,20 @@ export function sessionVariables({
   };
   return Object.entries(all).map(([name, value]) => [name, String(value)]);
 }
+
+export const isRoleSetting = (name: string): boolean => /^(role|session_authorization)$/i.test(name);
+
+/** Takes the entry's role for one transaction, which leaves nothing behind on a pooler's server. */
+export function asEntryRole(settings: ConnectionSettings): string {
+  const literal = (text: string): string => `E${quoteString(text.replaceAll('\\', '\\\\'))}`;
+  return sessionVariables(settings)
+    .filter(([name]) => isRoleSetting(name))
+    .map(([name, value]) => `SELECT set_config('${name}', ${literal(value)}, true); `)
+    .join('');
+}
+
+/** How the runner shows among the server's connections. */
+export const runnerName = (): string => `bcdb pid ${process.pid} on ${hostname()}`;
 
 function tlsOptions({ mode, ca, cert, key }: TlsSettings): ClientConfig['ssl'] {
   // As in libpq, a root certificate makes every mode check the chain.

@@ -2,13 +2,14 @@ import type { Outcome, Session } from '../database.js';
 import type { SqlFailure } from '../sql-failure.js';
 import { keyword, opening, type Token, tokens, unquote } from '../sql/lexer.js';
 import { truncate } from '../sql/names.js';
-import { syntax } from './syntax.js';
+import { concurrentDetach, syntax } from './syntax.js';
 
 /** Stored in the history table while a statement runs outside a transaction. */
 type Observation =
   | { kind: 'create-index'; table: string; name?: string; before: string[] }
   | { kind: 'drop-index'; index: string; existed: boolean }
   | { kind: 'reindex'; before: string[] }
+  | { kind: 'detach'; table: string; partition: string }
   | { kind: 'repeatable' | 'routine' | 'opaque' };
 
 interface Index {
@@ -61,6 +62,31 @@ async function observeIndexBuild(session: Session, all: Token[]): Promise<Observ
   return { kind: 'create-index', table, name, before };
 }
 
+/** Whether a partition is being detached, or nothing if it is no partition of the table. */
+async function isDetachPending(
+  session: Session,
+  table: string,
+  partition: string,
+): Promise<boolean | undefined> {
+  const [row] = await session.query(
+    'SELECT inhdetachpending AS pending FROM pg_inherits WHERE inhparent = to_regclass($1) AND inhrelid = to_regclass($2)',
+    [table, partition],
+  );
+  return row?.pending as boolean | undefined;
+}
+
+async function observeDetach(
+  session: Session,
+  written: { table: string; partition: string },
+): Promise<Observation> {
+  const [table, partition] = [
+    await qualifiedAt(session, [...tokens(written.table, syntax)], 0),
+    await qualifiedAt(session, [...tokens(written.partition, syntax)], 0),
+  ];
+  const isPartition = table && partition && (await isDetachPending(session, table, partition)) !== undefined;
+  return isPartition ? { kind: 'detach', table, partition } : { kind: 'repeatable' };
+}
+
 async function observation(session: Session, sql: string): Promise<Observation> {
   const words = opening(sql, syntax);
   if (/^CREATE( UNIQUE)? INDEX /.test(words)) return observeIndexBuild(session, [...tokens(sql, syntax)]);
@@ -68,6 +94,8 @@ async function observation(session: Session, sql: string): Promise<Observation> 
     const index = await qualifiedAt(session, [...tokens(sql, syntax)], words.includes(' IF EXISTS ') ? 5 : 3);
     return { kind: 'drop-index', index: index ?? '', existed: index !== undefined };
   }
+  const detached = concurrentDetach(sql);
+  if (detached) return observeDetach(session, detached);
   if (words.startsWith('REINDEX ')) {
     return { kind: 'reindex', before: (await reindexLeftovers(session)).map(({ qualified }) => qualified) };
   }
@@ -101,6 +129,13 @@ export async function outcome(session: Session, stored: string, failure?: SqlFai
         (await reindexLeftovers(session)).filter(({ qualified }) => !seen.before.includes(qualified)),
       );
       return 'not-run';
+    case 'detach': {
+      const isPending = await isDetachPending(session, seen.table, seen.partition);
+      // Its first half can't be undone, and until the second the statement refuses to run again.
+      if (isPending)
+        await session.run([`ALTER TABLE ${seen.table} DETACH PARTITION ${seen.partition} FINALIZE`]);
+      return isPending === false ? 'not-run' : 'ran';
+    }
     case 'repeatable':
       return 'not-run';
     case 'routine':

@@ -11,6 +11,13 @@ const failureKinds: Partial<Record<string, FailureKind>> = {
   '40P01': 'lock-timeout',
   '25001': 'needs-no-transaction',
   '2D000': 'needs-no-transaction',
+  '25006': 'read-only',
+  '57014': 'stopped',
+  '40001': 'server',
+  // Whole classes.
+  '53': 'exhausted',
+  '58': 'server',
+  XX: 'server',
 };
 
 export function translateError(error: unknown): Error {
@@ -18,13 +25,17 @@ export function translateError(error: unknown): Error {
   if (severity === undefined || /^(08|57P|25P0[34])/.test(code) || severity === 'FATAL')
     return lostConnection(error);
   // `where` is set once a routine's body is running. The detail is left out because it quotes rows.
-  const kind = failureKinds[code] ?? (code.startsWith('42') && !where ? 'rejected' : 'other');
-  return new SqlFailure(messageOf(error) + (hint ? ` (${hint})` : ''), kind, code);
+  const kind =
+    failureKinds[code] ??
+    failureKinds[code.slice(0, 2)] ??
+    (code.startsWith('42') && !where ? 'rejected' : 'other');
+  const failure = new SqlFailure(messageOf(error) + (hint ? ` (${hint})` : ''), kind, code);
+  return Object.assign(failure, { isDeadlock: code === '40P01' });
 }
 
-export async function queryRows(client: pg.Client, sql: string, params?: readonly unknown[]): Promise<Row[]> {
+export async function queryRows(client: pg.Client, query: pg.QueryConfig): Promise<Row[]> {
   try {
-    return lastRows(await client.query<Row>(sql, params?.length ? [...params] : undefined));
+    return lastRows(await client.query<Row>(query));
   } catch (error) {
     throw translateError(error);
   }

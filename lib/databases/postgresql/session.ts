@@ -1,29 +1,39 @@
-import type pg from 'pg';
+import { types } from 'node:util';
 import { UsageError } from '../../support/errors.js';
-import type { Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
-import type { Scalar } from '../operations.js';
+import type { Batch, Outcome, Session, SessionOptions, SessionState } from '../database.js';
+import type { ColumnKind, Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import type { SqlFailure } from '../sql-failure.js';
+import { SqlFailure } from '../sql-failure.js';
 import { quoteName } from '../sql/values.js';
-import { type BackendKey, Channel } from './channel.js';
-import { sessionVariables } from './driver-config.js';
-import { isConcurrent, quoteText, refusesTransaction } from './syntax.js';
+import { zonedText } from '../values/dates.js';
+import { withRowNotes } from '../values/notes.js';
+import { Channel } from './channel.js';
+import { asEntryRole } from './driver-config.js';
+import { exactTypes, kindOfType } from './exact-types.js';
+import type { Link } from './link.js';
+import { RunnerSettings, serverFacts } from './runner-settings.js';
+import { ScriptTraces } from './script-traces.js';
+import { mustNotTimeOut, quoteText, refusesTransaction } from './syntax.js';
 
 /** A session advisory lock, keyed by schema and history table; the server scopes it to the database. */
 export class PostgresSession implements Session {
+  readonly needsSavepoints = true;
   private readonly channel: Channel;
   private schema?: string;
   private lockKey = '0';
-  private locked = false;
+  /** Set once the lock is held. */
+  private own?: RunnerSettings;
+  private traces = new ScriptTraces();
+  /** By a query's text. It is forgotten at each statement that could change a type. */
+  private readonly knownKinds = new Map<string, ColumnKind[]>();
 
   constructor(
-    driver: typeof pg,
-    private readonly client: pg.Client,
+    private readonly link: Link,
     private readonly settings: ConnectionSettings,
     private readonly options: SessionOptions,
   ) {
-    this.channel = new Channel(driver, client);
+    this.channel = new Channel(link);
     this.schema = settings.schema;
   }
 
@@ -36,17 +46,17 @@ export class PostgresSession implements Session {
   }
 
   async tryLock(): Promise<boolean> {
-    const { table } = this.options;
-    const owner = `SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = to_regclass(${quoteText(quoteName(table))})`;
+    const { link, channel, settings, options } = this;
+    const owner = `SELECT nspname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE c.oid = to_regclass(${quoteText(quoteName(options.table))})`;
     const schema =
       this.schema === undefined
         ? `COALESCE((${owner}), current_schema())`
         : `${quoteText(this.schema)}::text`;
     // Inside a transaction, so that a pooler keeps us on the server that now holds the lock.
-    const [row = {}] = await this.channel.run(
+    const [row = {}] = await channel.run(
       [
-        `SELECT schema, key::text, pg_try_advisory_lock(key) AS locked, pg_backend_pid() AS pid
-         FROM (SELECT ${schema} AS schema) s, hashtextextended('bcdb:' || schema || '.' || ${quoteText(table)}, 0) key`,
+        `${asEntryRole(settings)}SELECT schema, key::text, pg_try_advisory_lock(key) AS locked, pg_backend_pid() AS pid, ${serverFacts}
+         FROM (SELECT ${schema} AS schema) s, hashtextextended('bcdb:' || schema || '.' || ${quoteText(options.table)}, 0) key`,
       ],
       { begin: true },
     );
@@ -55,38 +65,15 @@ export class PostgresSession implements Session {
         "No schema on the role's search path exists. Set schema_search_path in the entry.",
       );
     }
-    [this.schema, this.lockKey, this.locked] = [row.schema, String(row.key), row.locked === true];
-    const pooled = Number(row.pid) !== (this.client as pg.Client & BackendKey).processID;
-    if (this.locked && pooled) this.channel.pin(Number(row.pid));
-    await this.channel.run(this.locked ? [this.setUp()] : [], { commit: true });
-    return this.locked;
-  }
-
-  private setUp(): string {
-    const set = (name: string, value: string): string =>
-      `set_config(${quoteText(name)}, ${quoteText(value)}, false)`;
-    const where = (condition: string, name: string, value: string): string =>
-      `CASE WHEN ${condition} THEN ${set(name, value)} END`;
-    const known = (name: string): string => `current_setting('${name}', true) IS NOT NULL`;
-    const calls = [
-      set('lock_timeout', String(this.options.lockTimeoutMs)),
-      ...sessionVariables(this.settings).map(([name, value]) => set(name, value)),
-      set('standard_conforming_strings', 'on'),
-      where(`current_setting('synchronous_commit') = 'off'`, 'synchronous_commit', 'on'),
-      // A script may think for long between queries, and must not lose the lock for it.
-      set('idle_in_transaction_session_timeout', '0'),
-      where(known('idle_session_timeout'), 'idle_session_timeout', '0'),
-      // These free the lock soon after a runner, or its whole machine, has died.
-      set('tcp_keepalives_idle', '30'),
-      set('tcp_keepalives_interval', '10'),
-      set('tcp_keepalives_count', '3'),
-      where(
-        `${known('client_connection_check_interval')} AND version() ~ 'linux'`,
-        'client_connection_check_interval',
-        '1000',
-      ),
-    ];
-    return `SELECT ${calls.join(', ')}`;
+    [this.schema, this.lockKey] = [row.schema, String(row.key)];
+    if (row.locked === true) {
+      this.own = new RunnerSettings(settings, options, row);
+      link.pid = Number(row.pid);
+      link.watch.mostUnsureMs = Infinity;
+      channel.isPinned = link.pid !== link.client.processID;
+    }
+    await channel.run(this.own ? [this.own.apply] : [], { commit: true });
+    return this.own !== undefined;
   }
 
   async lockHolder(): Promise<string | undefined> {
@@ -108,26 +95,85 @@ export class PostgresSession implements Session {
       (await this.query('SELECT FROM pg_namespace WHERE nspname = $1', [schema])).length
     )
       return;
-    await this.run([`CREATE SCHEMA IF NOT EXISTS ${quoteName(schema)}`]);
+    await this.query(`CREATE SCHEMA IF NOT EXISTS ${quoteName(schema)}`);
   }
 
   query(sql: string, params?: readonly Scalar[]): Promise<Row[]> {
     return this.channel.query(sql, params);
   }
 
-  async run(statements: readonly string[], edges?: TransactionEdges): Promise<void> {
-    const [only] = statements;
-    if (edges || statements.length !== 1 || only === undefined || !isConcurrent(only)) {
-      await this.channel.run(statements, edges);
-      return;
-    }
-    // A concurrent build holds nobody up while it waits, and timing out would only throw its work away.
+  /** A script's statement as it is to be sent. */
+  private noticed(sql: string): string {
+    this.traces.notice(sql);
+    if (!/^(INSERT|UPDATE|DELETE|SELECT|WITH|SAVEPOINT|RELEASE)\b/i.test(sql)) this.knownKinds.clear();
+    return this.own?.keptBy(sql) ?? sql;
+  }
+
+  /** Lifts the lock timeout from a statement outside a transaction that it would leave half done. */
+  private async alone<Result>(sql: string, send: () => Promise<Result>): Promise<Result> {
+    if (this.channel.inTransaction || !mustNotTimeOut(sql)) return send();
     const [{ lock_timeout: before } = {}] = await this.query('SHOW lock_timeout');
     await this.query('SET lock_timeout = 0');
     try {
-      await this.channel.run(statements);
+      return await send();
     } finally {
       await this.query(`SET lock_timeout = ${quoteText(String(before))}`).catch(() => undefined);
+    }
+  }
+
+  async ask(sql: string, params: readonly Scalar[]): Promise<Row[]> {
+    const values = params.map((value) => (types.isDate(value) ? zonedText(value) : value));
+    const send = (): Promise<Row[]> =>
+      this.channel.query(this.noticed(sql), values, exactTypes(this.link.client));
+    return withRowNotes(await this.alone(sql, send));
+  }
+
+  async parameterKinds(sql: string): Promise<ColumnKind[]> {
+    const known = this.knownKinds.get(sql);
+    if (known) return known;
+    const rows = await this.query(
+      `SELECT ${kindOfType} AS kind FROM unnest('{${(await this.channel.parameterTypes(sql)).join()}}'::oid[])
+       WITH ORDINALITY p (type, place) JOIN pg_type t ON t.oid = type ORDER BY place`,
+    );
+    const kinds = rows.map(({ kind }) => kind as ColumnKind);
+    this.knownKinds.set(sql, kinds);
+    return kinds;
+  }
+
+  async run(given: readonly string[], batch?: Batch): Promise<void> {
+    const statements = given.map((sql) => this.noticed(sql));
+    if (!batch) {
+      await this.alone(given[0] ?? '', () => this.channel.run(statements));
+      return;
+    }
+    if (!batch.history || !this.traces.mayBeReadOnly) return this.runWithHistory(statements, batch);
+    // A transaction that the script has made read-only has nothing to commit together with the history.
+    const isReadOnly = `SELECT current_setting('transaction_read_only')::boolean AND txid_current_if_assigned() IS NULL AS yes`;
+    const [row] = await this.channel.run([...statements, isReadOnly], { begin: batch.begin });
+    if (row?.yes === true) await this.channel.run(['COMMIT', 'BEGIN READ WRITE']);
+    return this.runWithHistory([], { ...batch, begin: false }, statements.length);
+  }
+
+  /** `count` is how many statements the batch has, those that were sent before included. */
+  private async runWithHistory(statements: string[], batch: Batch, count = statements.length): Promise<void> {
+    const { begin, commit, history = [], historyFirst, endsScript } = batch;
+    const own = this.traces.mayHaveChanged ? this.own : undefined;
+    const guard = history.length > 0 && !historyFirst ? (own?.forHistory ?? []) : [];
+    const all = historyFirst ? [...history, ...statements] : [...statements, ...guard, ...history];
+    const onFailure = (): void => void (this.traces.mayHaveChanged = true);
+    const afterwards = endsScript && own ? { statements: own.reset, onFailure } : undefined;
+    const { traces } = this;
+    if (afterwards) this.traces = new ScriptTraces();
+    try {
+      await this.channel.run(all, { begin, commit, afterwards });
+    } catch (error) {
+      this.traces = traces;
+      if (!(error instanceof SqlFailure) || error.index === undefined) throw error;
+      const index = error.index - (historyFirst ? history.length : 0);
+      // The guard starts with the script's deferred constraints, which are no one statement's.
+      const isDeferred = guard.length > 0 && index === statements.length;
+      error.index = isDeferred ? undefined : index >= 0 && index < statements.length ? index : count;
+      throw error;
     }
   }
 
@@ -151,14 +197,28 @@ export class PostgresSession implements Session {
     return (await import('./recovery.js')).outcome(this, observation, failure);
   }
 
-  async reset(): Promise<void> {
-    await this.run(['RESET ALL', 'RESET ROLE', this.setUp()]);
+  capture(): Promise<SessionState> {
+    return this.traces.capture(this, this.own?.values ?? new Map());
+  }
+
+  async restore({ variables }: SessionState, settings: readonly string[]): Promise<void> {
+    for (const sql of [...settings, ...(variables ? [variables] : [])]) await this.run([sql]);
+  }
+
+  async reset(hadSettings: boolean): Promise<void> {
+    // An open transaction is that of a later script, sent behind this one's commit and the reset that went with it.
+    if (!this.own || this.channel.inTransaction || !(hadSettings || this.traces.mayHaveChanged)) return;
+    this.traces = new ScriptTraces();
+    await this.channel.run(this.own.reset);
   }
 
   /** Through a pooler this leaves a transaction open, so that closing makes it discard the server and its settings. */
   async end(): Promise<void> {
-    if (!this.locked) return;
-    await this.rollback();
-    await this.query(`SELECT pg_advisory_unlock(${quoteText(this.lockKey)}::bigint)`);
+    try {
+      await this.rollback();
+      if (this.own) await this.query(`SELECT pg_advisory_unlock(${quoteText(this.lockKey)}::bigint)`);
+    } finally {
+      this.channel.detach();
+    }
   }
 }

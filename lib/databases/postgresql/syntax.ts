@@ -7,6 +7,7 @@ import {
   quotedEnd,
   type SqlSyntax,
   type TokenRule,
+  tokens,
 } from '../sql/lexer.js';
 import type { SplitRules } from '../sql/split.js';
 import { quoteString } from '../sql/values.js';
@@ -60,10 +61,30 @@ export function quoteText(text: string): string {
 
 const concurrentOpening = /^((CREATE( UNIQUE)?|DROP) INDEX|REINDEX( \S+)+) CONCURRENTLY\b/;
 
-export const isConcurrent = (sql: string): boolean => concurrentOpening.test(opening(sql, syntax));
+/** The partition that an ALTER TABLE detaches concurrently and its table, as written. */
+export function concurrentDetach(sql: string): { table: string; partition: string } | undefined {
+  if (!/^ALTER\b/i.test(sql) || !/\bCONCURRENTLY$/i.test(sql)) return undefined;
+  const written = Array.from(tokens(sql, syntax), ({ text }) => text).join(' ');
+  const [, table, partition = ''] =
+    /^ALTER TABLE (?:IF EXISTS )?(?:ONLY )?(.+) DETACH PARTITION (.+) CONCURRENTLY$/is.exec(written) ?? [];
+  return table === undefined ? undefined : { table, partition };
+}
 
-/** The common statements that can't be in a transaction, by their opening words. The server names the rest. */
-export const opensOutsideTransaction = (words: string): boolean =>
-  concurrentOpening.test(words) || /^(VACUUM|(CREATE|DROP) (DATABASE|TABLESPACE)|ALTER SYSTEM)\b/.test(words);
+/**
+ * Outside a transaction, these commit as they go, so a timeout would leave them half done. While they wait, the
+ * concurrent ones hold nobody up.
+ */
+export function mustNotTimeOut(sql: string): boolean {
+  const words = opening(sql, syntax);
+  return (
+    concurrentOpening.test(words) ||
+    /^(DO|CALL) /.test(words) ||
+    /^ALTER .*\bDETACH\b.*\b(CONCURRENTLY|FINALIZE)$/is.test(sql)
+  );
+}
 
-export const refusesTransaction = (sql: string): boolean => opensOutsideTransaction(opening(sql, syntax));
+/** The common statements that can't be in a transaction. The server names the rest. */
+export const refusesTransaction = (sql: string, words = opening(sql, syntax)): boolean =>
+  concurrentOpening.test(words) ||
+  /^(VACUUM|(CREATE|DROP) (DATABASE|TABLESPACE)|ALTER SYSTEM)\b/.test(words) ||
+  concurrentDetach(sql) !== undefined;

@@ -1,6 +1,7 @@
 import { ScriptError } from '../../support/errors.js';
 import type { Dialect, DialectOptions, Statement, StatementRole } from '../dialect.js';
 import type { Operation, OperationKind, Scalar, Value } from '../operations.js';
+import { refuseBothHalves } from './both-halves.js';
 import { opening, type SqlSyntax, tokens } from './lexer.js';
 import type { SplitStatement } from './split.js';
 import { type LiteralStyle, quoteName, renderLiteral } from './values.js';
@@ -10,6 +11,17 @@ export type Compiled = string | Statement | (string | Statement)[];
 
 type SchemaOperationKind = Exclude<OperationKind, 'execute'>;
 export type Compilers = { [Kind in SchemaOperationKind]: (operation: Operation<Kind>) => Compiled };
+
+const createsTemporary =
+  /^CREATE (?:OR REPLACE |\w+ )?(?:TEMP(?:ORARY)? (?:TABLE|VIEW) (?:IF NOT EXISTS )?|(?:TABLE|VIEW) (?:IF NOT EXISTS )?(?:PG_)?TEMP \. )["`]?([^ "`]+)/;
+const selectsIntoTemporary = /\bINTO\s+TEMP(?:ORARY)?\s+(?:TABLE\s+)?"?(?!FROM\b)([^\s"]+)/i;
+
+function temporaryName(sql: string, words: string, syntax: SqlSyntax): string | undefined {
+  if (words.startsWith('SELECT ')) return selectsIntoTemporary.exec(sql)?.[1]?.toLowerCase();
+  return words.startsWith('CREATE ') && words.includes('TEMP')
+    ? createsTemporary.exec(opening(sql, syntax, 12))?.[1]?.toLowerCase()
+    : undefined;
+}
 
 /** What every dialect does with text: names, values, placeholders and raw SQL. */
 export abstract class BaseDialect implements Dialect {
@@ -95,11 +107,11 @@ export abstract class BaseDialect implements Dialect {
    * spread copy a shape of its own, and a million of those fill the heap.
    */
   protected describe(sql: string, words: string): Statement {
-    const temporary = /^CREATE (?:\w+ )?TEMP(?:ORARY)? TABLE (?:IF NOT EXISTS )?["`]?([^ "`]+)/.exec(words);
-    return { sql, role: this.roleOf(words), temporaryTable: temporary?.[1]?.toLowerCase() };
+    return { sql, role: this.roleOf(words), temporaryTable: temporaryName(sql, words, this.syntax) };
   }
 
   private *execute({ sql: text, file }: Operation<'execute'>): Iterable<Statement> {
+    refuseBothHalves(text, this.syntax);
     for (const { sql, line } of this.split(text)) {
       yield Object.assign(this.describe(sql, opening(sql, this.syntax)), { line, file });
     }

@@ -1,5 +1,15 @@
 import type { Statement } from '../dialect.js';
-import type { Column, IdType, Operation, PortableType, Value } from '../operations.js';
+import type {
+  Column,
+  ColumnKind,
+  IdType,
+  InsertedRow,
+  Operation,
+  PortableType,
+  Value,
+} from '../operations.js';
+import type { Queryable } from '../queryable.js';
+import { inForm } from '../values/forms.js';
 import type { Compiled, Compilers } from './base-dialect.js';
 import { insertBatches } from './insert-batches.js';
 import { KeyDialect } from './key-dialect.js';
@@ -88,11 +98,34 @@ export abstract class StandardDialect extends KeyDialect implements Compilers {
     return this.literal(value);
   }
 
-  insert({ table, rows }: Operation<'insert'>): Compiled {
-    return insertBatches(rows, (value) => this.insertedValue(value)).map(({ columns, tuples }): Statement => {
-      const values =
-        columns.length === 0 ? this.emptyRow : `(${this.quoteAll(columns)}) VALUES ${tuples.join(', ')}`;
-      return { sql: `INSERT INTO ${this.quote(table)} ${values}`, role: 'data' };
+  /** By stored name. A database without it takes every value in its usual form. */
+  protected columnKinds?(database: Queryable, table: string): Promise<Map<string, ColumnKind>>;
+
+  insert({ table, rows, forms }: Operation<'insert'>): Compiled {
+    const render = (value: Value): string => this.insertedValue(value);
+    const sqlOf = (columns: string[], tuples: string[]): string =>
+      `INSERT INTO ${this.quote(table)} ${columns.length === 0 ? this.emptyRow : `(${this.quoteAll(columns)}) VALUES ${tuples.join(', ')}`}`;
+    let start = 0;
+    return insertBatches(rows, render).map(({ columns, tuples }): Statement => {
+      const batch = rows.slice(start, (start += tuples.length));
+      const statement: Statement = { sql: sqlOf(columns, tuples), role: 'data' };
+      if (!this.columnKinds || !batch.some((row) => forms?.has(row))) return statement;
+      const expand = async (database: Queryable): Promise<string[]> => {
+        const kinds = await this.columnKinds?.(database, table);
+        const kindOf = (column: string): ColumnKind | undefined =>
+          kinds?.get(this.stored(column)) ?? kinds?.get(column.toLowerCase());
+        const tupleOf = (row: InsertedRow): string[] =>
+          Object.entries(row).map(([column, value]) =>
+            render(inForm(value, forms?.get(row)?.get(column), kindOf(column), `The value of "${column}"`)),
+          );
+        return [
+          sqlOf(
+            columns,
+            batch.map((row) => `(${tupleOf(row).join(', ')})`),
+          ),
+        ];
+      };
+      return { ...statement, expand };
     });
   }
 }

@@ -7,15 +7,14 @@ export interface LiteralStyle {
   boolean(flag: boolean): string;
   date(date: Date): string;
   binary(hex: string): string;
+  /** NaN or an infinity. Default: its name as a string. */
+  nonFinite?(value: number): string;
 }
 
 /** A name in standard SQL's double quotes. */
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
 export const quoteString = (text: string): string => `'${text.replaceAll("'", "''")}'`;
-
-/** `2020-02-29 13:45:00.000`, in UTC. */
-export const utcText = (date: Date): string => date.toISOString().replace('T', ' ').slice(0, -1);
 
 export const isExpression = (value: Value | undefined): value is { sql: string } =>
   typeof value === 'object' && value !== null && 'sql' in value;
@@ -24,6 +23,8 @@ export function renderLiteral(value: Value, style: LiteralStyle): string {
   if (value === null) return 'NULL';
   if (typeof value === 'string') return style.string(value);
   if (typeof value === 'boolean') return style.boolean(value);
+  if (typeof value === 'number' && !Number.isFinite(value))
+    return style.nonFinite?.(value) ?? style.string(String(value));
   if (typeof value !== 'object') return String(value);
   if (types.isDate(value)) return style.date(value);
   if (types.isUint8Array(value)) return style.binary(Buffer.from(value).toString('hex'));

@@ -8,11 +8,12 @@ import type { Connection, OpenOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
-import { quoteName, utcText } from '../sql/values.js';
+import { quoteName } from '../sql/values.js';
+import { zonelessText } from '../values/dates.js';
 import { attempt } from './attempt.js';
 
 function toDriver(value: Scalar): unknown {
-  if (types.isDate(value)) return utcText(value);
+  if (types.isDate(value)) return zonelessText(value);
   // The driver binds every number as a float, which a text column would store as `1.0`.
   return typeof value === 'boolean' || Number.isSafeInteger(value)
     ? BigInt(value as number | boolean)

@@ -42,6 +42,7 @@ export class SqliteDialect extends StandardDialect {
   protected override describe(sql: string, words: string): Statement {
     const statement = super.describe(sql, words);
     if (/^VACUUM\b/.test(words)) statement.needsNoTransaction = true;
+    if (/^(ATTACH|DETACH) /.test(words)) statement.role = 'session';
     return statement;
   }
 

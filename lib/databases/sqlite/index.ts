@@ -5,9 +5,11 @@ import { profile } from './profile.js';
 export const database: Database = {
   ...profile,
   transactionalDdl: true,
+  blocksProcess: true,
   open: openSqlite,
   classify: () => 'other',
   loadDialect: async (options) => new (await import('./dialect.js')).SqliteDialect(options),
+  listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
   inspection: { loadCatalog: () => import('./catalog.js'), loadScratchMaker: () => import('./scratch.js') },
 };

@@ -1,17 +1,32 @@
 import type Sqlite from 'better-sqlite3';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Batch, Connection, Outcome, Session, SessionOptions, SessionState } from '../database.js';
 import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import { runEach, SqlFailure } from '../sql-failure.js';
 import { attempt } from './attempt.js';
+import { Counters } from './counters.js';
 import { FileLock } from './lock.js';
 import { childTablesQuery } from './rebuild.js';
+import {
+  type FilePragma,
+  filePragma,
+  ineffective,
+  isInEffect,
+  rememberConnection,
+} from './script-pragmas.js';
 import { droppedTable, refusesTransaction, suspendsForeignKeys } from './syntax.js';
 
 export class SqliteSession implements Session {
   private readonly lock: FileLock;
-  private suspendNext = false;
+  readonly needsSavepoints = true;
+  private readonly counters: Counters;
+  private restoreConnection?: () => void;
+  /** Whether the script may have changed the connection: its pragmas, temporary objects or attached files. */
+  private isTouched = false;
+  /** Whether the open transaction has had more than pragmas. */
+  private hasWork = false;
+  private mustSuspend = false;
   /** While foreign keys are suspended: how many rows broke them before the transaction. */
   private violationsBefore?: number;
 
@@ -22,6 +37,7 @@ export class SqliteSession implements Session {
     private readonly options: SessionOptions,
   ) {
     this.lock = new FileLock(Driver, file, options.table);
+    this.counters = new Counters(file);
   }
 
   tableName(name: string): string {
@@ -30,6 +46,8 @@ export class SqliteSession implements Session {
 
   async tryLock(): Promise<boolean> {
     if (!this.lock.tryTake()) return false;
+    const busyMs = this.options.lockTimeoutMs || 2 ** 31 - 1;
+    await attempt(() => this.file.pragma(`busy_timeout = ${busyMs}`));
     await this.reset();
     return true;
   }
@@ -38,17 +56,57 @@ export class SqliteSession implements Session {
     return Promise.resolve(this.lock.holder());
   }
 
-  async query(sql: string, params?: readonly Scalar[]): Promise<Row[]> {
-    this.guardForeignKeys(sql);
+  query(sql: string, params?: readonly Scalar[]): Promise<Row[]> {
     return this.connection.query(sql, params);
   }
 
-  private exec(sql: string): Promise<unknown> {
-    return attempt(() => {
+  /** Sends a statement of the script's through `call`. */
+  private async send(sql: string, call: (sql: string) => Promise<Row[]>): Promise<Row[]> {
+    const replaced = await attempt(() => {
       this.guardForeignKeys(sql);
-      return this.file.exec(sql);
+      return this.counters.prepareFor(sql);
     });
+    const isPragma = /^PRAGMA\b/i.test(sql);
+    if (!this.isTouched && (isPragma || /^ATTACH\b|^CREATE\b.{0,60}\bTEMP/is.test(sql))) {
+      this.restoreConnection ??= await attempt(() => rememberConnection(this.file));
+      this.isTouched = true;
+    }
+    const pragma = isPragma ? filePragma(sql) : undefined;
+    this.hasWork ||= !isPragma;
+    const rows = await (pragma ? this.setOnFile(pragma, () => call(sql)) : call(replaced?.sql ?? sql));
+    return replaced?.relabel(rows) ?? rows;
   }
+
+  /** Makes such a pragma take effect as it would in the client, or refuses it. */
+  private async setOnFile(pragma: FilePragma, call: () => Promise<Row[]>): Promise<Row[]> {
+    const { file } = this;
+    if (await attempt(() => isInEffect(file, pragma))) return call();
+    const { inTransaction } = file;
+    if (inTransaction && this.hasWork)
+      throw ineffective(pragma, 'Put it first in the script, or add "-- bcdb: no-transaction".');
+    const defers = file.pragma('defer_foreign_keys', { simple: true });
+    if (inTransaction) await attempt(() => file.exec('ROLLBACK'));
+    const rows = await call();
+    await attempt(() => {
+      // These two wait for a VACUUM once there is a table. The client would not have had the history's yet.
+      const awaitsVacuum = /^(page_size|auto_vacuum)$/.test(pragma.name);
+      const others = file.prepare(`SELECT 1 FROM sqlite_master WHERE tbl_name <> ?`).get(this.options.table);
+      if (awaitsVacuum && !others) file.exec('VACUUM');
+      if (!isInEffect(file, pragma) && (inTransaction || !awaitsVacuum))
+        throw ineffective(
+          pragma,
+          awaitsVacuum ? 'Follow it with VACUUM, in a script with "-- bcdb: no-transaction".' : 'Remove it.',
+        );
+      if (inTransaction) file.exec(`BEGIN IMMEDIATE; PRAGMA defer_foreign_keys = ${Number(defers)}`);
+    });
+    return rows;
+  }
+
+  ask(sql: string, params: readonly Scalar[]): Promise<Row[]> {
+    return this.send(sql, (text) => this.query(text, params));
+  }
+
+  private readonly exec = (sql: string): Promise<Row[]> => attempt(() => (this.file.exec(sql), []));
 
   private dropsParentTable(sql: string): boolean {
     const table = droppedTable(sql);
@@ -62,7 +120,7 @@ export class SqliteSession implements Session {
   private guardForeignKeys(sql: string): void {
     if (!this.file.inTransaction || !(suspendsForeignKeys(sql) || this.dropsParentTable(sql))) return;
     if (!this.file.pragma('foreign_keys', { simple: true })) return;
-    this.suspendNext = true;
+    this.mustSuspend = true;
     throw new SqlFailure('foreign keys must be switched off before the transaction starts', 'start-over');
   }
 
@@ -85,10 +143,16 @@ export class SqliteSession implements Session {
   }
 
   private begin(): void {
-    if (this.suspendNext) this.file.pragma('foreign_keys = OFF');
-    this.file.exec('BEGIN IMMEDIATE');
-    if (this.suspendNext) this.violationsBefore = this.countViolations();
-    this.suspendNext = false;
+    if (this.mustSuspend) this.file.pragma('foreign_keys = OFF');
+    this.hasWork = false;
+    try {
+      const isReadOnly = this.isTouched && this.file.pragma('query_only', { simple: true });
+      this.file.exec(isReadOnly ? 'BEGIN' : 'BEGIN IMMEDIATE');
+    } catch (error) {
+      if (this.mustSuspend) this.file.pragma('foreign_keys = ON');
+      throw error;
+    }
+    if (this.mustSuspend) this.violationsBefore = this.countViolations();
   }
 
   private finish(how: 'COMMIT' | 'ROLLBACK'): void {
@@ -103,16 +167,45 @@ export class SqliteSession implements Session {
       );
     }
     if (this.file.inTransaction) this.file.exec(how);
+    if (how === 'COMMIT') this.mustSuspend = false;
     if (this.violationsBefore !== undefined) this.file.pragma('foreign_keys = ON');
     this.violationsBefore = undefined;
   }
 
-  async run(statements: readonly string[], { begin, commit }: TransactionEdges = {}): Promise<void> {
-    // The driver is synchronous, so signals and timers get a turn only if they are given one.
+  /** Runs `work` without the script's pragmas that would forbid the history's write, or make its commit less durable. */
+  private async asRunner(work: () => Promise<void>): Promise<void> {
+    const { file } = this;
+    const own = !this.isTouched ? {} : { query_only: 0, ...(!file.inTransaction && { synchronous: 2 }) };
+    const scripts = Object.keys(own).map(
+      (name) => `${name} = ${String(file.pragma(name, { simple: true }))}`,
+    );
+    for (const [name, value] of Object.entries(own)) file.pragma(`${name} = ${String(value)}`);
+    const counters = this.counters.read();
+    try {
+      await work();
+    } catch (error) {
+      // The script's `synchronous` can't be put back inside a transaction.
+      if ('synchronous' in own) await this.rollback();
+      throw error;
+    } finally {
+      this.counters.write(counters);
+      for (const pragma of scripts) file.pragma(pragma);
+    }
+  }
+
+  async run(statements: readonly string[], { begin, history, commit }: Batch = {}): Promise<void> {
+    // The driver is synchronous, so timers get a turn only if they are given one.
     await nextTurn();
-    if (begin) await attempt(() => this.begin());
-    await runEach(statements, (sql) => this.exec(sql));
-    if (commit) await attempt(() => this.finish('COMMIT'));
+    const isOnlyHistory = begin && statements.length === 0 && history;
+    const open = (): Promise<void> => attempt(() => this.begin());
+    const end = async (): Promise<void> => {
+      if (isOnlyHistory) await open();
+      await runEach(history ?? [], this.exec, statements.length);
+      if (commit) await attempt(() => this.finish('COMMIT'));
+    };
+    if (begin && !isOnlyHistory) await open();
+    await runEach(statements, (sql) => this.send(sql, this.exec));
+    await (history ? this.asRunner(end) : end());
   }
 
   rollback(): Promise<void> {
@@ -137,11 +230,28 @@ export class SqliteSession implements Session {
     return Promise.resolve('not-run');
   }
 
-  async reset(): Promise<void> {
-    const busyMs = this.options.lockTimeoutMs || 2 ** 31 - 1;
-    await this.exec(
-      `PRAGMA busy_timeout = ${busyMs}; PRAGMA foreign_keys = ON; PRAGMA legacy_alter_table = OFF; PRAGMA synchronous = FULL`,
+  capture(): Promise<SessionState> {
+    const values = Object.entries(this.counters.read()).map(
+      ([name, value]) => [name, String(value)] as const,
     );
+    return Promise.resolve({ counters: Object.fromEntries(values) });
+  }
+
+  async restore({ counters = {} }: SessionState, settings: readonly string[]): Promise<void> {
+    await this.run(settings);
+    const { changes = 0, rowid = 0, total = 0 } = counters;
+    await attempt(() =>
+      this.counters.write({ changes: BigInt(changes), rowid: BigInt(rowid), total: BigInt(total) }),
+    );
+  }
+
+  reset(): Promise<void> {
+    return attempt(() => {
+      if (this.isTouched) this.restoreConnection?.();
+      this.isTouched = false;
+      this.file.exec('PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL');
+      this.counters.write({ changes: 0n, rowid: 0n, total: 0n });
+    });
   }
 
   async end(): Promise<void> {

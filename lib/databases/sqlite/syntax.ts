@@ -28,8 +28,9 @@ export const foreignKeysOff = 'PRAGMA foreign_keys = OFF';
 export const suspendsForeignKeys = (sql: string): boolean =>
   /^PRAGMA\s+(\w+\.)?foreign_keys\s*[=(]\s*['"]?(OFF|0|FALSE|NO)\b/i.test(sql);
 
+/** `defer_foreign_keys` lasts for one transaction, so it alone among pragmas belongs inside. */
 export const refusesTransaction = (sql: string): boolean =>
-  /^(PRAGMA|VACUUM|ATTACH|DETACH)$/.test(opening(sql, syntax, 1));
+  /^(PRAGMA (?!DEFER_FOREIGN_KEYS)|VACUUM|ATTACH|DETACH)/.test(opening(sql, syntax, 2));
 
 /** The table that a DROP TABLE names. */
 export function droppedTable(sql: string): string | undefined {

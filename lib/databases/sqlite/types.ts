@@ -1,5 +1,6 @@
 import type { Column, PortableType } from '../operations.js';
-import { type LiteralStyle, numericSize, quoteString, stringLength, utcText } from '../sql/values.js';
+import { type LiteralStyle, numericSize, quoteString, stringLength } from '../sql/values.js';
+import { zonelessText } from '../values/dates.js';
 
 // A type named JSON or UUID would turn text that looks like a number into one.
 const renamedTypes: Partial<Record<PortableType, string>> = {
@@ -26,6 +27,7 @@ export const literals: LiteralStyle = {
   string: (text) =>
     text.includes('\0') ? `(CAST(X'${Buffer.from(text).toString('hex')}' AS TEXT))` : quoteString(text),
   boolean: (flag) => String(Number(flag)),
-  date: (date) => quoteString(utcText(date)),
+  date: (date) => quoteString(zonelessText(date)),
   binary: (hex) => `X'${hex}'`,
+  nonFinite: (value) => (value > 0 ? '9e999' : '-9e999'),
 };

@@ -15,6 +15,8 @@ const failureNumbers: [FailureKind, number[]][] = [
   ['denied', [229, 230, 262, 297, 300, 916, 2760, 15247]],
   ['lock-timeout', [1205, 1222]],
   ['needs-no-transaction', [226, 574]],
+  ['read-only', [3906]],
+  ['exhausted', [701, 1101, 1105, 9002, 40544]],
 ];
 
 interface DriverError {

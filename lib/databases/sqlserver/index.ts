@@ -22,5 +22,6 @@ export const database: Database = {
   open: openConnection,
   classify,
   loadDialect: async (options) => new (await import('./dialect.js')).SqlServerDialect(options),
+  listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
 };

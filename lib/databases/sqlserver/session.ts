@@ -1,5 +1,5 @@
 import { BcdbError } from '../../support/errors.js';
-import type { Connection, Outcome, Session, SessionOptions, TransactionEdges } from '../database.js';
+import type { Batch, Connection, Outcome, Session, SessionOptions } from '../database.js';
 import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
@@ -98,17 +98,17 @@ export class SqlServerSession implements Session {
   }
 
   /** A statement is a batch of its own: a batch is compiled whole, before the columns it adds exist. */
-  async run(statements: readonly string[], edges: TransactionEdges = {}): Promise<void> {
-    if (edges.begin) {
+  async run(statements: readonly string[], batch: Batch = {}): Promise<void> {
+    if (batch.begin) {
       await this.query(begin);
       this.inTransaction = true;
     }
-    await runEach(statements, async (sql) => {
+    await runEach([...statements, ...(batch.history ?? [])], async (sql) => {
       await this.query(sql);
       const couldEndTransaction = /\b(COMMIT|ROLLBACK|EXEC(UTE)?)\b/i.test(sql);
       if (this.inTransaction && couldEndTransaction) await this.query(stillInTransaction);
     });
-    if (edges.commit) {
+    if (batch.commit) {
       await this.query(commit);
       this.inTransaction = false;
     }
@@ -137,7 +137,8 @@ export class SqlServerSession implements Session {
     return Promise.resolve(failure && observation === 'single' ? 'not-run' : 'unknown');
   }
 
-  async reset(): Promise<void> {
+  async reset(hadSettings = true): Promise<void> {
+    if (!hadSettings) return;
     const { home, settings } = this.connection;
     await this.query(
       [

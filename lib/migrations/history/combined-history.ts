@@ -1,4 +1,3 @@
-import type { Connection } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
 import { dialectOf, type MigrationSetup } from '../migration-setup.js';
@@ -6,7 +5,7 @@ import { byPosition, type Script } from '../scripts/script.js';
 import type { AdoptedHistory } from './adopted/adopted-history.js';
 import { readAdoptedHistories } from './adopted/index.js';
 import { compareWithCode } from './compare-with-code.js';
-import { type History, readHistory, readTable } from './read-history.js';
+import { type History, type Reader, readHistory, readTable } from './read-history.js';
 
 /** Where a database stands, counting what the tools before this one applied. */
 export interface CombinedHistory {
@@ -30,7 +29,7 @@ const isDenied = (error: unknown): boolean =>
  */
 export async function readCombinedHistory(
   setup: MigrationSetup,
-  reader: Pick<Connection, 'query' | 'tableName'>,
+  reader: Reader,
   { asLesserRole = false } = {},
 ): Promise<CombinedHistory> {
   const dialect = await dialectOf(setup);
@@ -58,10 +57,7 @@ export async function readCombinedHistory(
   for (const { id, release, number, name } of [...inherited, ...beyond]) {
     if (!history.has(id)) history.set(id, { id, release, number, name, state: 'applied', order: ++order });
   }
-  const warning = compareWithCode(
-    setup,
-    Array.from(history, ([id, { state }]) => [id, state]),
-  );
+  const warning = compareWithCode(setup, history);
   return {
     dialect,
     hasTable: own !== undefined,

@@ -1,15 +1,25 @@
 import type { Session } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import type { Column, Value } from '../../databases/operations.js';
+import type { Row } from '../../databases/queryable.js';
+import { RepairNeededError } from '../errors.js';
 import type { MigrationSetup } from '../migration-setup.js';
-import type { Direction, Position } from '../scripts/script.js';
+import { type Direction, idOf, type Position } from '../scripts/script.js';
 import type { AdoptedHistory } from './adopted/adopted-history.js';
 import type { CombinedHistory } from './combined-history.js';
 import { combine, type HistoryChange } from './history-change.js';
 import { parseProgress, type Progress } from './progress.js';
-import { type History, type HistoryRow, readTable, type RowState } from './read-history.js';
+import type { UnsavedResults } from './query-results.js';
+import { type History, type HistoryRow, readTable, type RowState, storedName } from './read-history.js';
 
 type Subject = Pick<HistoryRow, 'id' | 'release' | 'number' | 'name'>;
+
+export interface SavedProgress {
+  progress: Progress;
+  /** The query results in its own row, and those in spilled rows. */
+  latest: string;
+  spilled: string[];
+}
 
 const columns: Column[] = [
   { name: 'release_number', type: 'bigint', primaryKey: true },
@@ -25,6 +35,12 @@ const columns: Column[] = [
 
 const where = ({ release, number }: Position): string =>
   ` WHERE release_number = ${release} AND script_number = ${number}`;
+
+/** The row that lists the tables which a first run must leave alone, once that run has been refused part-way. */
+const protectedTables: Subject = { id: '-1-0', release: -1, number: 0, name: 'protected tables' };
+
+/** A script's spilled query results are numbered from 1, under a release number that no script can have. */
+const spillRelease = ({ order }: Pick<HistoryRow, 'order'>): number => -1 - order;
 
 /** Writes the history. It gives SQL, so that a row can share a transaction, and a round trip, with its script. */
 export class HistoryWriter {
@@ -69,18 +85,24 @@ export class HistoryWriter {
         (dialect.transactionalTableSuffix ?? ''),
     );
     await session.createSchema?.();
-    await this.retrying(() => session.run(sql));
+    await this.retrying(async () => {
+      for (const each of sql) await session.query(each);
+    });
     this.exists = true;
   }
 
-  private save(subject: Subject, state: RowState, fields: Record<string, Value | undefined>): HistoryChange {
+  private save(
+    subject: Subject,
+    state: RowState,
+    fields: Record<string, Value | undefined>,
+  ): HistoryChange & { order: number } {
     const { id, release, number, name } = subject;
     const before = this.rows.get(id);
-    const order = before && before.state !== 'reverted' ? before.order : ++this.lastOrder;
+    const order = release < 0 ? 0 : before && before.state !== 'reverted' ? before.order : ++this.lastOrder;
     const all = {
       release_number: release,
       script_number: number,
-      name: name.slice(0, 200),
+      name: storedName(subject),
       state,
       applied_order: order,
       ...fields,
@@ -100,72 +122,115 @@ export class HistoryWriter {
       this.stored.add(id);
       this.rows.set(id, { id, release, number, name, state, order });
     };
-    return { sql: [sql], committed };
+    return { sql: [sql], committed, order };
   }
 
-  private withAdopted(own: HistoryChange, subject: Subject, direction: Direction): HistoryChange {
-    if (this.adoptedHistories.length === 0) return own;
-    return combine([
-      own,
+  private remove(condition: string, ids: readonly string[]): HistoryChange {
+    const committed = (): void => ids.forEach((id) => (this.stored.delete(id), this.rows.delete(id)));
+    return { sql: [`DELETE FROM ${this.table}${condition}`], committed };
+  }
+
+  private removeSpilled(row: Pick<HistoryRow, 'order'> | undefined): HistoryChange[] {
+    const release = row && spillRelease(row);
+    if (release === undefined || !this.rows.has(idOf({ release, number: 1 }))) return [];
+    const ids = [...this.rows.values()].filter((each) => each.release === release).map(({ id }) => id);
+    return [this.remove(` WHERE release_number = ${release}`, ids)];
+  }
+
+  /** A change that ends whatever partial run the script has had. */
+  private finishing(own: HistoryChange, subject: Subject, direction: Direction): HistoryChange {
+    const others = [
+      ...this.removeSpilled(this.rows.get(subject.id)),
       ...this.adoptedHistories.flatMap((adopted) => adopted.keepInStep?.(subject, direction) ?? []),
-    ]);
-  }
-
-  /** The fields that end a partial run, where there may have been one. */
-  private cleared({ id }: Subject): Record<string, null> {
-    return this.stored.has(id) ? { progress: null, query_results: null } : {};
+    ];
+    return others.length === 0 ? own : combine([own, ...others]);
   }
 
   /** With `after`, the row copies its state from that script's, and so fails on NOT NULL unless that one is applied. */
-  applied(subject: Subject, checksum: string | undefined, after?: Position): HistoryChange {
+  applied(
+    subject: Subject,
+    { checksum, source, after }: { checksum?: string; source?: string; after?: Position } = {},
+  ): HistoryChange {
     const guard = after && {
       state: { sql: `(SELECT state FROM ${this.table}${where(after)} AND state = 'applied')` },
     };
-    return this.withAdopted(
-      this.save(subject, 'applied', { checksum, ...this.cleared(subject), ...guard }),
+    const cleared = this.stored.has(subject.id) && { query_results: null };
+    return this.finishing(
+      this.save(subject, 'applied', { checksum, progress: source ?? null, ...cleared, ...guard }),
       subject,
       'up',
     );
+  }
+
+  /** Brings an applied script's name and source hash up to date. */
+  refreshed(subject: Subject, source: string | undefined): HistoryChange {
+    return this.save(subject, 'applied', { progress: source ?? null });
   }
 
   reverted(subject: Subject): HistoryChange {
     const stillClaimed = this.adoptedHistories.some(
       (each) => !each.keepInStep && each.applied.some(({ id }) => id === subject.id),
     );
-    const committed = (): void => {
-      this.stored.delete(subject.id);
-      this.rows.delete(subject.id);
-    };
     const own = stillClaimed
-      ? this.save(subject, 'reverted', this.cleared(subject))
-      : { sql: [`DELETE FROM ${this.table}${where(subject)}`], committed };
-    return this.withAdopted(own, subject, 'down');
+      ? this.save(subject, 'reverted', { progress: null, query_results: null })
+      : this.remove(where(subject), [subject.id]);
+    return this.finishing(own, subject, 'down');
   }
 
-  /** `results` is left as it is unless given. With nothing done, the row goes back to how it was. */
-  progressed(subject: Subject, direction: Direction, progress: Progress, results?: string): HistoryChange {
-    if (progress.done === 0 && !progress.inDoubt) {
-      return direction === 'up' ? this.reverted(subject) : this.applied(subject, undefined);
-    }
-    const fields = { progress: JSON.stringify(progress), query_results: results };
-    return this.save(subject, direction === 'up' ? 'applying' : 'reverting', fields);
+  /** The query results are left as they are unless given. With nothing done, the row goes back to how it was. */
+  progressed(
+    subject: Subject,
+    direction: Direction,
+    progress: Progress,
+    results?: UnsavedResults,
+  ): HistoryChange {
+    if (progress.done === 0 && !progress.inDoubt)
+      return direction === 'up' ? this.reverted(subject) : this.applied(subject);
+    const fields = { progress: JSON.stringify(progress), query_results: results?.latest };
+    const own = this.save(subject, direction === 'up' ? 'applying' : 'reverting', fields);
+    if (results?.spill === undefined) return own;
+    const position = { release: spillRelease(own), number: progress.spilled ?? 1 };
+    const note = { ...position, id: idOf(position), name: `query results of ${subject.id}` };
+    return combine([own, this.save(note, 'reverted', { query_results: results.spill })]);
   }
 
-  async readProgress(subject: Subject): Promise<{ progress: Progress; results: string } | undefined> {
-    const [row] =
-      (await readTable(this.session, this.setup.table, 'progress, query_results', where(subject))) ?? [];
-    if (typeof row?.progress !== 'string') return undefined;
+  async readProgress(row: HistoryRow): Promise<SavedProgress | undefined> {
+    const read = async (columns: string, condition: string): Promise<Row[]> =>
+      (await readTable(this.session, this.setup.table, columns, condition)) ?? [];
+    const [own] = await read('progress, query_results', where(row));
+    if (typeof own?.progress !== 'string') return undefined;
+    const progress = parseProgress(own.progress, row.id);
+    const condition = ` WHERE release_number = ${spillRelease(row)} AND script_number <= ${progress.spilled ?? 0} ORDER BY script_number`;
+    const spilled = progress.spilled ? await read('query_results', condition) : [];
+    if (spilled.length < (progress.spilled ?? 0))
+      throw new RepairNeededError(
+        `Script ${row.id} can't resume: rows with its query results are gone from the history. Settle it with \`bcdb repair ${row.id} --as pending\` or \`--as applied\`.`,
+      );
     return {
-      progress: parseProgress(row.progress, subject.id),
-      results: (row.query_results as string | null) ?? '',
+      progress,
+      latest: (own.query_results as string | null) ?? '',
+      spilled: spilled.map((each) => String(each.query_results)),
     };
+  }
+
+  /** The qualified names that `protect` has stored. */
+  get protectedTables(): string[] | undefined {
+    const note = this.rows.get(protectedTables.id)?.note;
+    return note === undefined ? undefined : (JSON.parse(note) as string[]);
+  }
+
+  async protect(tables: string[] | undefined): Promise<void> {
+    const { id } = protectedTables;
+    if (tables)
+      await this.write(this.save(protectedTables, 'reverted', { progress: JSON.stringify(tables) }));
+    else if (this.rows.has(id)) await this.write(this.remove(where(protectedTables), [id]));
   }
 
   /** Commits changes by themselves. */
   async write(...changes: HistoryChange[]): Promise<void> {
     await this.create();
     const change = combine(changes);
-    await this.retrying(() => this.session.run(change.sql, { begin: true, commit: true }));
+    await this.retrying(() => this.session.run([], { begin: true, history: change.sql, commit: true }));
     change.committed();
   }
 }

@@ -1,24 +1,35 @@
+import type { SessionState } from '../../databases/database.js';
 import { RepairNeededError } from '../errors.js';
 
-/** How far a script that commits as it goes has come. It is stored as JSON in the history row. */
-export interface Progress {
-  version: 1;
-  /** How many statements have finished, and their digest. */
-  done: number;
+/** Where a script stands after some of its statements. */
+export interface Reached {
+  /** Of those statements. */
   digest: string;
-  /** SQL that restores the script's session variables. */
-  variables?: string;
+  /** A hash of the script's files and of the statements that are left, where all of them are known in advance. */
+  rest?: string;
+}
+
+/** How far a script that commits as it goes has come. It is stored as JSON in the history row. */
+export interface Progress extends Reached, SessionState {
+  /** 2 where an earlier release would miss the `spilled` rows. */
+  version: 1 | 2;
+  /** How many statements have finished. */
+  done: number;
   /** The first query whose rows were too many to keep. */
   unkeptQuery?: number;
-  /** The next statement was sent and can't be rolled back. `digest` includes it. */
-  inDoubt?: { digest: string; observation: string; statement: string };
+  /** How many rows of their own its query results have filled. */
+  spilled?: number;
+  /** The user has said that the finished statements' values don't matter to the rest. */
+  anyValues?: true;
+  /** The next statement was sent and can't be rolled back. This is where the script stands if it ran. */
+  inDoubt?: Reached & { observation: string; statement: string };
 }
 
 export const noProgress: Progress = { version: 1, done: 0, digest: '' };
 
 export function parseProgress(text: string, id: string): Progress {
   const progress = JSON.parse(text) as { version?: unknown };
-  if (progress.version === 1) return progress as Progress;
+  if (progress.version === 1 || progress.version === 2) return progress as Progress;
   throw new RepairNeededError(
     `Script ${id} was started by a newer nestjs-bcdb. Finish it with that version.`,
   );
@@ -26,7 +37,14 @@ export function parseProgress(text: string, id: string): Progress {
 
 /** The progress once it is known whether the statement in doubt ran. */
 export function settle({ inDoubt, ...progress }: Progress, outcome: 'ran' | 'not-run'): Progress {
+  // What the statement would have left for ROW_COUNT() and its like is lost.
   return inDoubt && outcome === 'ran'
-    ? { ...progress, done: progress.done + 1, digest: inDoubt.digest }
+    ? {
+        ...progress,
+        done: progress.done + 1,
+        digest: inDoubt.digest,
+        rest: inDoubt.rest,
+        counters: undefined,
+      }
     : progress;
 }

@@ -1,11 +1,12 @@
 import type { Connection } from '../../databases/database.js';
-import { SqlFailure } from '../../databases/sql-failure.js';
+import { adviceOn, SqlFailure } from '../../databases/sql-failure.js';
 import { BcdbError } from '../../support/errors.js';
 import { idOf, type Position } from '../scripts/script.js';
 
 /**
  * `applying` and `reverting` are scripts that stopped part-way. `reverted` marks a script that another
- * tool's table still lists as applied, so that it is not taken over from there a second time.
+ * tool's table still lists as applied, so that it is not taken over from there a second time. Every
+ * release passes over such rows, so the runner's own notes have that state too, under negative release numbers.
  */
 export type RowState = 'applied' | 'applying' | 'reverting' | 'reverted';
 
@@ -16,6 +17,8 @@ export interface HistoryRow extends Position {
   order: number;
   name: string;
   checksum?: string;
+  /** For an applied script, the hash of its files when they last matched the checksum. For a note, its text. */
+  note?: string;
 }
 
 /** Whether a script stopped part-way. */
@@ -25,7 +28,7 @@ export const isPartial = (row: HistoryRow | undefined): boolean =>
 /** By script id. */
 export type History = Map<string, HistoryRow>;
 
-type Reader = Pick<Connection, 'query' | 'tableName' | 'joinAll'>;
+export type Reader = Pick<Connection, 'query' | 'tableName' | 'joinAll' | 'prelude'>;
 
 /** A table's rows, or nothing if there is no such table. */
 export async function readTable(
@@ -35,49 +38,60 @@ export async function readTable(
   where = '',
 ): Promise<Record<string, unknown>[] | undefined> {
   try {
-    return await reader.query(`SELECT ${columns} FROM ${reader.tableName(table)}${where}`);
+    return await reader.query(
+      `${reader.prelude ?? ''}SELECT ${columns} FROM ${reader.tableName(table)}${where}`,
+    );
   } catch (error) {
     if (!(error instanceof SqlFailure) || error.kind === 'lock-timeout') throw error;
     if (error.kind === 'missing-table') return undefined;
     const fix =
-      error.kind === 'denied' ? `Grant this role SELECT on it.` : 'Check that it is the table you mean.';
+      error.kind === 'denied'
+        ? `Grant this role SELECT on it.`
+        : (adviceOn(error) ?? 'Check that it is the table you mean.');
     throw new BcdbError(`Could not read the table "${table}": ${error.message}. ${fix}`, { cause: error });
   }
 }
 
-const positionOf = (row: Record<string, unknown>): Position => ({
-  release: Number(row.release_number),
-  number: Number(row.script_number),
+const columns = Object.entries({
+  release_number: 'release_number',
+  script_number: 'script_number',
+  state: 'state',
+  applied_order: 'applied_order',
+  name: 'name',
+  checksum: 'checksum',
+  note: `CASE WHEN state IN ('applied', 'reverted') THEN progress END`,
 });
 
-/** The one query of a boot with nothing to do: each script's state, by id. */
-export async function readStates(reader: Reader, table: string): Promise<Map<string, RowState> | undefined> {
-  const columns = ['release_number', 'script_number', 'state'];
-  const joined = reader.joinAll?.(columns);
-  const rows = await readTable(reader, table, joined ? `${joined} AS joined` : columns.join(', '));
-  if (!joined) return rows && new Map(rows.map((row) => [idOf(positionOf(row)), row.state as RowState]));
+/** The one query of a boot with nothing to do. */
+export async function readHistory(reader: Reader, table: string): Promise<History | undefined> {
+  const joined = reader.joinAll?.(columns.map(([, sql]) => sql));
+  const listed = joined
+    ? `${joined} AS joined`
+    : columns.map(([name, sql]) => (name === sql ? name : `${sql} AS ${name}`)).join(', ');
+  const rows = await readTable(reader, table, listed);
   if (!rows) return undefined;
-  const states = new Map<string, RowState>();
-  (rows[0]?.joined as string | null)?.split(',').forEach((row) => {
-    const idEnd = row.lastIndexOf('-');
-    states.set(row.slice(0, idEnd), row.slice(idEnd + 1) as RowState);
-  });
-  return states;
+  const history: History = new Map();
+  const add = (fields: unknown[]): void => {
+    const [release, number] = [Number(fields[0]), Number(fields[1])];
+    const id = idOf({ release, number });
+    const text = (index: number): string | undefined =>
+      fields[index] ? (fields[index] as string) : undefined;
+    history.set(id, {
+      id,
+      release,
+      number,
+      state: fields[2] as RowState,
+      order: Number(fields[3]),
+      name: text(4) ?? '',
+      checksum: text(5),
+      note: text(6),
+    });
+  };
+  if (joined)
+    for (const row of (rows[0]?.joined as string | null)?.split('\x1e') ?? []) add(row.split('\x1f'));
+  else for (const row of rows) add(columns.map(([name]) => row[name]));
+  return history;
 }
 
-export async function readHistory(reader: Reader, table: string): Promise<History | undefined> {
-  const rows = await readTable(
-    reader,
-    table,
-    'release_number, script_number, state, applied_order, name, checksum',
-  );
-  const parsed = rows?.map((row): HistoryRow => ({
-    ...positionOf(row),
-    id: idOf(positionOf(row)),
-    state: row.state as RowState,
-    order: Number(row.applied_order),
-    name: (row.name as string | null) ?? '',
-    checksum: (row.checksum as string | null) ?? undefined,
-  }));
-  return parsed && new Map(parsed.map((row) => [row.id, row]));
-}
+/** A script's name as its row holds it. */
+export const storedName = ({ name }: { name: string }): string => name.slice(0, 200);

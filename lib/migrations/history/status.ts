@@ -1,43 +1,39 @@
-import type { Dialect } from '../../databases/dialect.js';
-import { messageOf, MissingPackageError } from '../../support/errors.js';
-import type { MigrationSetup } from '../migration-setup.js';
+import { MissingPackageError } from '../../support/errors.js';
+import { type MigrationSetup, warnOfUnusedSql } from '../migration-setup.js';
 import type { ScriptState, ScriptStatus } from '../result.js';
-import { compileStep } from '../scripts/compile-step.js';
-import { isComparable } from '../scripts/digest.js';
-import { hasChanged } from '../scripts/edit-detection.js';
 import { byPosition, type Script } from '../scripts/script.js';
 import { withConnection } from '../with-connection.js';
 import { readCombinedHistory } from './combined-history.js';
+import { brokenWarning, compareWithRow, hasOtherName, replacedMessage } from './examine-applied.js';
+import { findLostHistory } from './lost-history.js';
 import type { HistoryRow } from './read-history.js';
 
-async function stateOf(
-  setup: MigrationSetup,
-  dialect: Dialect,
-  script: Script,
-  row?: HistoryRow,
-): Promise<ScriptState> {
+async function stateOf(setup: MigrationSetup, script: Script, row?: HistoryRow): Promise<ScriptState> {
   if (!row || row.state === 'reverted') return 'pending';
   if (row.state !== 'applied') return 'partial';
-  if (row.checksum === undefined || !isComparable(row.checksum)) return 'applied';
-  try {
-    const compiled = await compileStep(setup, dialect, { script, direction: 'up' });
-    return (await hasChanged(setup, dialect, compiled, row.checksum)) ? 'changed' : 'applied';
-  } catch (error) {
-    if (error instanceof MissingPackageError) throw error;
-    setup.logger.warn(
-      `Script ${script.id} (${script.file}) was applied, but no longer runs: ${messageOf(error)}`,
-    );
-    return 'changed';
+  const comparison = await compareWithRow(setup, script, row);
+  if (comparison.result === 'broken') {
+    if (comparison.error instanceof MissingPackageError) throw comparison.error;
+    setup.logger.warn(brokenWarning(script, comparison.error));
   }
+  const isRenamed = hasOtherName(script, row);
+  if (comparison.result === 'same' || (comparison.result === 'unknown' && !isRenamed)) return 'applied';
+  if (isRenamed) setup.logger.warn(replacedMessage(setup, script, row));
+  return 'changed';
 }
 
 export async function status(setup: MigrationSetup): Promise<ScriptStatus[]> {
-  const { dialect, history } = await withConnection(setup, { readOnly: true }, (connection) =>
-    readCombinedHistory(setup, connection, { asLesserRole: true }),
-  );
+  await warnOfUnusedSql(setup);
+  const { history } = await withConnection(setup, { readOnly: true }, async (connection) => {
+    const found = await readCombinedHistory(setup, connection, { asLesserRole: true });
+    const tables = found.hasTable ? [] : await setup.database.listTables(connection, setup.settings);
+    const lost = await findLostHistory(setup, connection, tables);
+    if (lost) setup.logger.warn(lost);
+    return found;
+  });
   const lines = [];
   for (const script of setup.scripts) {
-    lines.push({ ...script, state: await stateOf(setup, dialect, script, history.get(script.id)) });
+    lines.push({ ...script, state: await stateOf(setup, script, history.get(script.id)) });
     history.delete(script.id);
   }
   for (const row of history.values())

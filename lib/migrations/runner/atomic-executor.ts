@@ -1,15 +1,16 @@
+import type { Batch } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
-import type { Scalar } from '../../databases/operations.js';
 import type { Row } from '../../databases/queryable.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
-import type { HistoryChange } from '../history/history-change.js';
 import type { CompiledStep } from '../scripts/compile-step.js';
 import type { Position } from '../scripts/script.js';
 import { cancellable } from './cancellable.js';
-import { type Executor, expanded, finishedChange } from './executor.js';
+import { askServer, type Executor, expanded, finishedChange, type QueryValues, sizeOf } from './executor.js';
 import { blame } from './failure.js';
+import type { LockRetries } from './lock-timeout-retry.js';
 import { stopIfInterrupted } from './poll.js';
 import type { Run } from './run.js';
+import { ScriptTransaction } from './script-transaction.js';
 
 // Small batches are freed by V8's quick collections. Larger ones would make memory grow with a big file's size.
 const isFull = (statements: number, characters: number): boolean =>
@@ -22,69 +23,86 @@ export function isOneBatch({ recording, needsSession, statements, characters }: 
 
 /** Runs a script and its history row in one transaction, and unless it must read, in one round trip. */
 export class AtomicExecutor implements Executor {
-  private readonly change: HistoryChange;
-  private queued: string[];
-  /** Where each queued statement came from; the history's own have none. */
-  private sources: (Statement | undefined)[];
-  private statements = 0;
+  private readonly transaction: ScriptTransaction;
+  private queued: Statement[] = [];
   private characters = 0;
-  private begin = true;
 
+  /** `after` is the script that this one is sent behind, before that has been answered. */
   constructor(
     private readonly run: Run,
-    compiled: CompiledStep,
-    after?: Position,
+    private readonly compiled: CompiledStep,
+    retries: LockRetries | undefined,
+    private readonly after?: Position,
   ) {
-    // The row goes first, before the script can change the role or the search path.
-    this.change = finishedChange(run, compiled, after);
-    this.queued = [...this.change.sql];
-    this.sources = this.queued.map(() => undefined);
+    // A script without queries has run all its code already, and is simply sent again.
+    const recovery = retries &&
+      compiled.recording.first.query && {
+        retries,
+        rewind: () => run.session.reset(true),
+        canStartOver: () => true,
+      };
+    this.transaction = new ScriptTransaction(run.session, recovery);
   }
 
   add(statement: Statement): Promise<void> | undefined {
     // The whole script is one transaction already.
     if (statement.role === 'begin' || statement.role === 'commit') return undefined;
     if (statement.expand) return this.addExpanded(statement);
-    this.queue(statement.sql, statement);
-    return isFull(this.statements, this.characters) ? this.send(false) : undefined;
-  }
-
-  private queue(sql: string, source: Statement): void {
-    this.queued.push(sql);
-    this.sources.push(source);
-    this.statements++;
-    this.characters += sql.length;
+    this.queued.push(statement);
+    this.characters += statement.sql.length;
+    return isFull(this.queued.length, this.characters) ? this.flush() : undefined;
   }
 
   private async addExpanded(statement: Statement): Promise<void> {
-    await this.send(false);
-    for (const sql of await cancellable(this.run, () => expanded(this.run.session, statement)))
-      this.queue(sql, statement);
+    const { session } = this.run;
+    await this.alone(statement, async () => (await session.run(await expanded(session, statement), {}), []));
   }
 
-  private async send(commit: boolean): Promise<void> {
-    stopIfInterrupted(this.run.setup);
-    const { queued, sources, begin } = this;
-    if (queued.length === 0 && !commit) return;
-    [this.queued, this.sources, this.statements, this.characters, this.begin] = [[], [], 0, 0, false];
-    try {
-      await cancellable(this.run, () => this.run.session.run(queued, { begin, commit }));
-    } catch (error) {
-      throw blame(sources[(error as SqlFailure).index ?? -1], error);
-    }
+  ask(statement: Statement, values: QueryValues): Promise<Row[]> {
+    return this.alone(statement, () => askServer(this.run.session, statement.sql, values), values.params);
   }
 
-  async ask(statement: Statement, params: Scalar[]): Promise<Row[]> {
-    await this.send(false);
-    try {
-      return await cancellable(this.run, () => this.run.session.query(statement.sql, params));
-    } catch (error) {
-      throw blame(statement, error);
-    }
+  /** Runs what is queued, and then one statement by itself. */
+  private async alone(statement: Statement, call: () => Promise<Row[]>, params?: unknown[]): Promise<Row[]> {
+    if (this.queued.length > 0 || !this.transaction.isOpen) await this.flush();
+    return this.transaction.send({
+      characters: sizeOf(statement, params),
+      send: () =>
+        cancellable(this.run, call).catch((error: unknown) =>
+          Promise.reject(blame(statement, error, params) as Error),
+        ),
+    });
+  }
+
+  private async flush(ending: Batch = {}): Promise<void> {
+    const { run, queued, characters } = this;
+    stopIfInterrupted(run.setup);
+    [this.queued, this.characters] = [[], 0];
+    const send = async (begin: boolean): Promise<Row[]> => {
+      try {
+        await cancellable(run, () =>
+          run.session.run(
+            queued.map(({ sql }) => sql),
+            { begin, ...ending },
+          ),
+        );
+        return [];
+      } catch (error) {
+        const { index } = error as SqlFailure;
+        throw blame(index === undefined ? undefined : (queued[index] ?? 'history'), error);
+      }
+    };
+    await this.transaction.send({ send, characters, commits: ending.commit });
   }
 
   async finish(): Promise<void> {
-    await this.send(true);
-    this.change.committed();
+    const change = finishedChange(this.run, this.compiled, this.after);
+    await this.flush({
+      history: change.sql,
+      historyFirst: this.after !== undefined,
+      commit: true,
+      endsScript: true,
+    });
+    change.committed();
   }
 }

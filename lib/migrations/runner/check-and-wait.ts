@@ -1,7 +1,9 @@
 import type { Connection } from '../../databases/database.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import { PendingScriptsError, WaitTimeoutError } from '../errors.js';
-import { pendingIn, readCombinedHistory } from '../history/combined-history.js';
+import { checkApplied } from '../history/check-applied.js';
+import { readCombinedHistory } from '../history/combined-history.js';
+import { noticeOfUnwritten, splitPending } from '../history/unwritten.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import type { MigrationResult } from '../result.js';
 import { listIds, type Script } from '../scripts/script.js';
@@ -10,9 +12,13 @@ import { poll } from './poll.js';
 
 async function pendingScripts(setup: MigrationSetup, connection: Connection): Promise<Script[]> {
   const found = await readCombinedHistory(setup, connection, { asLesserRole: true });
-  const pending = pendingIn(setup, found);
-  if (pending.length === 0 && found.warning) setup.logger.warn(found.warning);
-  return pending;
+  const { due, unwritten } = await splitPending(setup, found);
+  // Waiting would not end a clash of numbers, but its warnings are given only once.
+  await checkApplied(due.length > 0 ? { ...setup, checkEdits: false } : setup, found.history);
+  if (due.length > 0) return due;
+  for (const script of unwritten) setup.logger.warn(noticeOfUnwritten(script));
+  if (found.warning) setup.logger.warn(found.warning);
+  return [];
 }
 
 export async function refusePending(setup: MigrationSetup, connection: Connection): Promise<MigrationResult> {

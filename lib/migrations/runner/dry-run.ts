@@ -46,7 +46,7 @@ export async function dryRun(
         sql,
       });
     } catch (error) {
-      throw explain(error, step, setup, '');
+      throw explain(error, step, { setup, dialect: found.dialect }, '');
     }
   }
   return results;

@@ -1,44 +1,77 @@
+import { inspect } from 'node:util';
 import { withoutPassword } from '../../databases/connect.js';
 import type { Statement } from '../../databases/dialect.js';
-import { SqlFailure } from '../../databases/sql-failure.js';
+import { adviceOn, SqlFailure } from '../../databases/sql-failure.js';
+import { maskStatement, maskText, withoutEchoes } from '../../databases/sql/mask-secrets.js';
 import { BcdbError, FileSystemError, messageOf, ScriptError } from '../../support/errors.js';
 import { IrreversibleMigration, MigrationError } from '../errors.js';
-import type { MigrationSetup } from '../migration-setup.js';
 import type { Step } from '../scripts/script.js';
+import type { Run } from './run.js';
 
-/** A failure, with the statement that it came from. */
+type Place = Pick<Run, 'setup' | 'dialect'>;
+
+/** A failure, with the script's statement that it came from, or else `history` for a write of the runner's own. */
 class StatementFailed extends Error {
   constructor(
-    readonly statement: Statement,
+    readonly source: Statement | 'history',
     override readonly cause: SqlFailure | ScriptError,
+    readonly params?: readonly unknown[],
   ) {
     super(cause.message);
   }
 }
 
-export function blame(statement: Statement | undefined, error: unknown): unknown {
-  return statement && (error instanceof SqlFailure || error instanceof ScriptError)
-    ? new StatementFailed(statement, error)
+export function blame(
+  source: StatementFailed['source'] | undefined,
+  error: unknown,
+  params?: readonly unknown[],
+): unknown {
+  return source && (error instanceof SqlFailure || error instanceof ScriptError)
+    ? new StatementFailed(source, error, params)
     : error;
 }
 
-const passwordClause =
-  /(\bPASSWORD\s*[=(]?\s*|\bIDENTIFIED\s+(?:(?:WITH|VIA)\s+\S+\s+)?(?:BY|AS|USING)\s+(?:PASSWORD\s*\(?\s*)?)([EN]?'(?:[^'\\]|''|\\.)*'?|"[^"]*"?|\$\w*\$.*?\$\w*\$)/gis;
+/** The server's refusal behind an error, directly or as the cause of the error that says where it happened. */
+export const failureBehind = (error: unknown): SqlFailure | undefined =>
+  [error, (error as { cause?: unknown } | undefined)?.cause].find((each) => each instanceof SqlFailure);
 
-const masked = (text: string, { settings }: MigrationSetup): string =>
-  withoutPassword(text, settings).replace(passwordClause, "$1'***'");
+const masked = (text: string, { setup }: Place): string => maskText(withoutPassword(text, setup.settings));
 
-/** A statement as messages and the history may show it. */
-export function excerpt(sql: string, setup: MigrationSetup): string {
-  const text = masked(sql.slice(0, 2000), setup);
-  return text.length > 600 ? `${text.slice(0, 600)} …` : text;
+/** A statement, and what the server said of it, as messages and the history may show them. */
+export function excerpt(
+  place: Place,
+  sql: string,
+  { message = '', params }: { message?: string; params?: readonly unknown[] } = {},
+): { statement: string; message: string } {
+  const { text, secrets } = maskStatement(sql, place.dialect.syntax, params);
+  const shown = withoutPassword(text.slice(0, 2000), place.setup.settings);
+  return {
+    statement: shown.length > 600 ? `${shown.slice(0, 600)} …` : shown,
+    message: withoutEchoes(masked(message, place).slice(0, 2000), secrets),
+  };
+}
+
+function adviceFor(failure: SqlFailure | undefined, source?: StatementFailed['source']): string {
+  if (failure?.kind === 'needs-no-transaction')
+    return 'Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.';
+  const otherwise =
+    source === 'history'
+      ? 'Check that no script changes the history table.'
+      : 'Correct the script and run again.';
+  return (failure && adviceOn(failure)) ?? otherwise;
+}
+
+/** The script's own exception is worth its stack, unless something in it would have to be masked. */
+function keptCause(cause: unknown, place: Place): ErrorOptions | undefined {
+  const shown = inspect(cause);
+  return masked(shown, place) === shown ? { cause } : undefined;
 }
 
 /** What was thrown while a step ran, as an error that says which script, where, and what now. */
 export function explain(
   error: unknown,
   { script, direction }: Step,
-  setup: MigrationSetup,
+  place: Place,
   aftermath: string,
 ): unknown {
   const file = direction === 'down' ? (script.downFile ?? script.file) : script.file;
@@ -46,35 +79,32 @@ export function explain(
   if (error instanceof IrreversibleMigration)
     return new IrreversibleMigration(`${subject} can't be reverted. ${error.message} ${aftermath}`.trim());
   if (error instanceof ScriptError)
-    return new ScriptError(`${subject} is invalid. ${masked(error.message, setup)} ${aftermath}`.trim());
+    return new ScriptError(`${subject} is invalid. ${masked(error.message, place)} ${aftermath}`.trim());
   if (error instanceof FileSystemError)
     return new FileSystemError(`${subject}: ${error.message} ${aftermath}`.trim());
   if (error instanceof BcdbError) return error;
 
-  const { statement, cause } =
-    error instanceof StatementFailed ? error : { statement: undefined, cause: error };
-  const failure = cause instanceof SqlFailure ? cause : undefined;
-  const shown = statement && excerpt(statement.sql, setup);
-  const place =
+  const { source, cause, params }: Partial<Omit<StatementFailed, 'cause'>> & { cause: unknown } =
+    error instanceof StatementFailed ? error : { cause: error };
+  const statement = source === 'history' ? undefined : source;
+  const failure = failureBehind(error);
+  const shown = excerpt(place, statement?.sql ?? '', { message: messageOf(cause), params });
+  const line =
     statement?.file === undefined
       ? ''
       : ` (${statement.file === file ? '' : `${statement.file}, `}line ${statement.line ?? 1})`;
-  const hints = {
-    'lock-timeout':
-      'Another transaction kept the table locked through every retry. End it, or raise lockRetries.',
-    'needs-no-transaction':
-      'Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.',
-  } as Partial<Record<string, string>>;
+  const what =
+    source === 'history'
+      ? 'could not be recorded in the history'
+      : `failed${direction === 'down' ? ' to revert' : ''}`;
   const lines = [
-    `${subject} failed${direction === 'down' ? ' to revert' : ''}: ${masked(messageOf(cause), setup)}`,
-    shown && `Statement${place}: ${shown}`,
-    `${aftermath} ${hints[failure?.kind ?? ''] ?? 'Correct the script and run again.'}`.trim(),
+    `${subject} ${what}: ${shown.message}`,
+    statement && `Statement${line}: ${shown.statement}`,
+    `${aftermath} ${adviceFor(failure, source)}`.trim(),
   ];
-  // The script's own exception is worth its stack; a driver's can hold values.
-  const options = statement || failure ? undefined : { cause };
   return new MigrationError(
     lines.filter(Boolean).join('\n'),
-    { script: script.id, file, statement: shown, code: failure?.code },
-    options,
+    { script: script.id, file, statement: statement && shown.statement, code: failure?.code },
+    source || failure ? undefined : keptCause(cause, place),
   );
 }

@@ -11,7 +11,9 @@ export async function recordAsApplied(
   for (const script of scripts.toSorted(byPosition)) {
     // A script that can't be loaded here is no less applied; it just can't be watched for changes.
     const compiled = await compileStep(setup, dialect, { script, direction: 'up' }).catch(() => undefined);
-    changes.push(history.applied(script, compiled && String(compiled.digest)));
+    changes.push(
+      history.applied(script, compiled && { checksum: String(compiled.digest), source: compiled.source }),
+    );
   }
   if (changes.length > 0) await history.write(...changes);
 }

@@ -1,5 +1,5 @@
 import { UsageError } from '../../support/errors.js';
-import { settle } from '../history/progress.js';
+import { type Progress, settle } from '../history/progress.js';
 import { type HistoryRow, isPartial } from '../history/read-history.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import type { RepairOptions } from '../options.js';
@@ -10,12 +10,18 @@ import { recordAsApplied } from './record-as-applied.js';
 import type { Run } from './run.js';
 import { withLock } from './with-lock.js';
 
-const locked = <Result>(setup: MigrationSetup, work: (run: Run) => Promise<Result>): Promise<Result> =>
-  withConnection(setup, { readOnly: false }, (connection) => withLock(setup, connection, work));
+const locked = <Result>(
+  setup: MigrationSetup,
+  startsHistory: boolean,
+  work: (run: Run) => Promise<Result>,
+): Promise<Result> =>
+  withConnection(setup, { readOnly: false }, (connection) =>
+    withLock(setup, connection, work, { startsHistory }),
+  );
 
 export async function baseline(setup: MigrationSetup, to: string | number): Promise<string[]> {
   const target = parseTarget(to, setup);
-  return locked(setup, async (run) => {
+  return locked(setup, true, async (run) => {
     const covered = setup.scripts.filter((script) => byPosition(script, target) <= 0);
     const partial = covered.flatMap(({ id }) => run.history.rows.get(id) ?? []).find(isPartial);
     if (partial)
@@ -23,7 +29,9 @@ export async function baseline(setup: MigrationSetup, to: string | number): Prom
         `Script ${partial.id} stopped part-way. Finish it, or settle it with \`bcdb repair\`.`,
       );
     const unrecorded = covered.filter(({ id }) => run.history.rows.get(id)?.state !== 'applied');
+    await run.history.create();
     await recordAsApplied(run, unrecorded);
+    if (unrecorded.length > 0) await run.history.protect(undefined);
     return unrecorded.map(({ id }) => id);
   });
 }
@@ -40,7 +48,7 @@ function chooseRow({ history }: Run, id: string | undefined): HistoryRow | undef
 }
 
 export function repair(setup: MigrationSetup, { script: given, as }: RepairOptions): Promise<string> {
-  return locked(setup, async (run) => {
+  return locked(setup, false, async (run) => {
     const { history } = run;
     const row = chooseRow(run, given);
     const id = row?.id ?? given ?? '';
@@ -58,11 +66,12 @@ export function repair(setup: MigrationSetup, { script: given, as }: RepairOptio
       return id;
     }
     const saved = isPartial(row) ? await history.readProgress(row) : undefined;
-    if (!saved?.progress.inDoubt)
+    if (as === 'resumable' && !saved) throw new UsageError(`Script ${id} did not stop part-way.`);
+    if (!saved || (as !== 'resumable' && !saved.progress.inDoubt))
       throw new UsageError(`Script ${id} has no statement in doubt. Run \`bcdb migrate\` to carry on.`);
-    await history.write(
-      history.progressed(row, row.state === 'applying' ? 'up' : 'down', settle(saved.progress, as)),
-    );
+    const progress: Progress =
+      as === 'resumable' ? { ...saved.progress, anyValues: true } : settle(saved.progress, as);
+    await history.write(history.progressed(row, row.state === 'applying' ? 'up' : 'down', progress));
     return id;
   });
 }

@@ -1,36 +1,30 @@
+import { createHash } from 'node:crypto';
 import type { Statement } from '../../databases/dialect.js';
 import { tokens, unquote } from '../../databases/sql/lexer.js';
 import { RepairNeededError } from '../errors.js';
-import { noProgress, type Progress, settle } from '../history/progress.js';
-import { isPartial } from '../history/read-history.js';
-import type { CompiledStep } from '../scripts/compile-step.js';
+import type { Progress, Reached } from '../history/progress.js';
+import { type CompiledStep, statementsOf } from '../scripts/compile-step.js';
 import { differingSlots } from '../scripts/digest.js';
-import { volatileSlots } from '../scripts/edit-detection.js';
-import type { Step } from '../scripts/script.js';
 import type { Run } from './run.js';
 
-export function inDoubtError({ script }: Step, statement: string, why: string): RepairNeededError {
-  return new RepairNeededError(
-    `Script ${script.id} (${script.file}) ${why}, and the database can't tell what this statement did:\n${statement}\n` +
-      `Look at the data, then run \`bcdb repair ${script.id} --as ran\` to go on after it, or \`--as not-run\` to run it again.`,
-  );
-}
+const mostStatementsHashed = 2000;
 
-/** What an earlier run of this step left, with its last statement settled. */
-export async function loadProgress(
-  { history, session }: Run,
-  step: Step,
-): Promise<{ progress: Progress; results: string }> {
-  const saved = isPartial(history.rows.get(step.script.id))
-    ? await history.readProgress(step.script)
-    : undefined;
-  const inDoubt = saved?.progress.inDoubt;
-  if (!saved || !inDoubt) return saved ?? { progress: noProgress, results: '' };
-  const outcome = await session.outcome(inDoubt.observation);
-  if (outcome === 'unknown') throw inDoubtError(step, inDoubt.statement, 'was cut off');
-  const progress = settle(saved.progress, outcome);
-  await history.write(history.progressed(step.script, step.direction, progress));
-  return { ...saved, progress };
+/**
+ * For each count of finished statements, a hash of the script's files and of the statements after those. If it is
+ * the same on a resume, the rest is exactly what the first run would have sent, whatever random values came before.
+ */
+export function hashesOfRest({ dialect }: Run, { recording, source, statements }: CompiledStep): string[] {
+  if (!recording.type || recording.first.query || source === undefined || statements > mostStatementsHashed)
+    return [];
+  const hashes = [source];
+  for (const { sql } of [...statementsOf(dialect, recording.first)].reverse())
+    hashes.push(
+      createHash('sha256')
+        .update(`${hashes.at(-1) ?? ''}${sql}`)
+        .digest('hex')
+        .slice(0, 16),
+    );
+  return hashes.reverse();
 }
 
 /** Passes over the statements that an earlier run finished, and brings the new connection to where that one was. */
@@ -60,23 +54,24 @@ export class Replay {
   skip(statement: Statement, index: number): void {
     if (index === this.progress.unkeptQuery)
       throw this.refuse('one of its queries gave more rows than could be kept');
-    if (statement.role === 'session') this.settings.push(statement.sql);
+    if (statement.role === 'session' && !statement.precedesTransaction) this.settings.push(statement.sql);
     if (statement.temporaryTable !== undefined) this.lostTables.add(statement.temporaryTable);
   }
 
-  /** Call it after the last finished statement, with the digest of them all. */
-  async finish(digest: string): Promise<void> {
-    const { setup, dialect, session } = this.run;
-    const differing = differingSlots(this.progress.digest, digest);
-    // Values may differ if they are random, which can't be tested past a query.
-    const mayVary = async (): Promise<boolean> =>
-      this.compiled.recording.first.query !== undefined ||
-      (await volatileSlots(setup, dialect, this.compiled)).size > 0;
-    if (!differing || (differing.length > 0 && !(await mayVary()))) throw this.changed();
-
-    // Settings may read variables, and may overwrite them.
-    const variables = this.progress.variables ?? [];
-    for (const sql of [variables, this.settings, variables].flat()) await session.run([sql]);
+  /** Call it after the last finished statement, with where the script stands by this run's account. */
+  async finish({ digest, rest }: Reached): Promise<void> {
+    const { setup, session } = this.run;
+    const { progress, settings } = this;
+    const differing = differingSlots(progress.digest, digest);
+    if (!differing) throw this.changed();
+    if (differing.length > 0 && !progress.anyValues && (rest === undefined || rest !== progress.rest)) {
+      throw this.refuse(
+        'their values have changed since, by an edit or because they are random or the time, and the rest might use the new ones. ' +
+          `If it doesn't, run \`bcdb repair ${this.compiled.script.id} --as resumable\``,
+      );
+    }
+    if (session.restore) await session.restore(progress, settings);
+    else for (const sql of settings) await session.run([sql]);
     setup.logger.log(`Resuming script ${this.compiled.script.id} after statement ${this.progress.done}`);
   }
 

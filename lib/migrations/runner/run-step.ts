@@ -3,19 +3,19 @@ import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
 import type { Position } from '../scripts/script.js';
 import { AtomicExecutor, isOneBatch } from './atomic-executor.js';
 import { execute } from './executor.js';
-import { explain } from './failure.js';
-import { retryingOnLockTimeout } from './lock-timeout-retry.js';
+import { explain, failureBehind } from './failure.js';
+import { LockRetries } from './lock-timeout-retry.js';
 import type { Run } from './run.js';
 
-async function attempt(run: Run, compiled: CompiledStep, after?: Position): Promise<void> {
+async function attempt(run: Run, compiled: CompiledStep, retries: LockRetries): Promise<void> {
   const { setup, history } = run;
   const atomic =
     setup.database.transactionalDdl &&
     compiled.recording.transaction &&
     !isPartial(history.rows.get(compiled.script.id));
   const executor = atomic
-    ? new AtomicExecutor(run, compiled, after)
-    : await (await import('./stepwise-executor.js')).StepwiseExecutor.start(run, compiled);
+    ? new AtomicExecutor(run, compiled, retries)
+    : await (await import('./stepwise-executor.js')).StepwiseExecutor.start(run, compiled, retries);
   await execute(run, compiled, executor);
 }
 
@@ -27,7 +27,7 @@ export function sendEarly(run: Run, compiled: CompiledStep, after?: Position): P
   const { session, history, setup } = run;
   const isNew = compiled.direction === 'up' && !history.rows.has(compiled.script.id);
   if (!session.pipelines || !isNew || !isOneBatch(compiled) || setup.signal?.aborted) return undefined;
-  const sent = attempt(run, compiled, after);
+  const sent = execute(run, compiled, new AtomicExecutor(run, compiled, undefined, after));
   sent.catch(() => undefined);
   return sent;
 }
@@ -35,16 +35,25 @@ export function sendEarly(run: Run, compiled: CompiledStep, after?: Position): P
 /** Sees a step through, with its retries. `sent` is its first attempt, if that has gone out already. */
 export async function runStep(run: Run, first: CompiledStep, sent?: Promise<void>): Promise<void> {
   const { setup, dialect, session, history } = run;
+  const retries = new LockRetries(setup, session, `Script ${first.script.id}`);
+  let compiled = first;
   try {
-    await retryingOnLockTimeout(setup, session, `Script ${first.script.id}`, async (isRetry) => {
-      if (!isRetry) return sent ?? attempt(run, first);
-      await session.reset();
-      return attempt(run, first.recording.first.query ? await compileStep(setup, dialect, first) : first);
-    });
+    for (let running = sent ?? attempt(run, first, retries); ; running = attempt(run, compiled, retries)) {
+      try {
+        await running;
+        return;
+      } catch (error) {
+        compiled.recording.close?.();
+        await session.rollback().catch(() => undefined);
+        if (failureBehind(error)?.kind !== 'start-over') await retries.pauseAfter(error);
+        await session.reset(true);
+        if (first.recording.first.query) compiled = await compileStep(setup, dialect, first, { toRun: true });
+      }
+    }
   } catch (error) {
     const aftermath = isPartial(history.rows.get(first.script.id))
       ? 'Its earlier statements are committed, and the next run resumes after them if they are unchanged.'
       : 'It was rolled back.';
-    throw explain(error, first, setup, aftermath);
+    throw explain(error, first, run, aftermath);
   }
 }

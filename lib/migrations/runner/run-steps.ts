@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { StepResult } from '../result.js';
 import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
-import type { Step } from '../scripts/script.js';
+import { NoMigration } from '../scripts/load-class.js';
+import type { Script, Step } from '../scripts/script.js';
 import { explain } from './failure.js';
 import { stopIfInterrupted } from './poll.js';
 import { runStep, sendEarly } from './run-step.js';
@@ -11,25 +12,37 @@ import type { Run } from './run.js';
 const longRun = 10;
 const mostUnanswered = 6;
 
-function load({ setup, dialect }: Run, step: Step, aftermath = 'None of it was run.'): Promise<CompiledStep> {
-  return compileStep(setup, dialect, step).catch((error: unknown) => {
-    throw explain(error, step, setup, aftermath);
-  });
+/** Whether a script that does nothing is passed over. */
+type PassesOver = (script: Script) => Promise<boolean>;
+
+/** Gives nothing for a step that is passed over. */
+async function load(run: Run, step: Step, passesOver?: PassesOver): Promise<CompiledStep | undefined> {
+  const isPassedOver = async (): Promise<boolean> =>
+    step.direction === 'up' && (await passesOver?.(step.script)) === true;
+  try {
+    const compiled = await compileStep(run.setup, run.dialect, step, { toRun: true });
+    return compiled.statements === 0 && (await isPassedOver()) ? undefined : compiled;
+  } catch (error) {
+    if (error instanceof NoMigration && (await isPassedOver())) return undefined;
+    throw explain(error, step, run, 'None of it was run.');
+  }
 }
 
 /** Loads, and in a long run sends, the next scripts while the server works on this one. */
 class Lookahead {
-  private readonly loaded = new Map<Step, Promise<CompiledStep>>();
+  private readonly loaded = new Map<Step, Promise<CompiledStep | undefined>>();
   private readonly sent = new Map<Step, Promise<void>>();
 
   constructor(
     private readonly run: Run,
     private readonly steps: readonly Step[],
+    private readonly passesOver?: PassesOver,
   ) {}
 
   /** A script that doesn't load fails only when its turn comes. */
-  private load(step: Step, ready?: Promise<void>): Promise<CompiledStep> {
-    const loading = this.loaded.get(step) ?? Promise.resolve(ready).then(() => load(this.run, step));
+  private load(step: Step, ready?: Promise<void>): Promise<CompiledStep | undefined> {
+    const loading =
+      this.loaded.get(step) ?? Promise.resolve(ready).then(() => load(this.run, step, this.passesOver));
     this.loaded.set(step, loading);
     loading.catch(() => undefined);
     return loading;
@@ -48,11 +61,12 @@ class Lookahead {
     }
   }
 
-  /** Runs a step to its end, and gives the milliseconds that it took. */
-  async finish(step: Step, index: number): Promise<number> {
+  /** Runs a step to its end, and gives the milliseconds that it took, or nothing if it was passed over. */
+  async finish(step: Step, index: number): Promise<number | undefined> {
     const { run, steps } = this;
     if (!this.sent.has(step)) stopIfInterrupted(run.setup);
     const compiled = await this.load(step);
+    if (!compiled) return undefined;
     await run.history.create();
     const started = performance.now();
     if (steps.length > longRun) await this.sendFrom(index);
@@ -68,20 +82,39 @@ class Lookahead {
     this.loaded.delete(step);
     return Math.round(performance.now() - started);
   }
+
+  /** Gives up the scripts that were loaded and will not run. */
+  close(): void {
+    for (const loading of this.loaded.values())
+      loading.then(
+        (compiled) => compiled?.recording.close?.(),
+        () => undefined,
+      );
+  }
 }
 
-export async function runSteps(run: Run, steps: readonly Step[]): Promise<StepResult[]> {
-  for (const step of steps) if (step.direction === 'down') await load(run, step, 'Nothing was reverted.');
-  const lookahead = new Lookahead(run, steps);
+export async function runSteps(
+  run: Run,
+  steps: readonly Step[],
+  passesOver?: PassesOver,
+): Promise<StepResult[]> {
+  for (const step of steps.filter(({ direction }) => direction === 'down')) {
+    await compileStep(run.setup, run.dialect, step).catch((error: unknown) => {
+      throw explain(error, step, run, 'Nothing was reverted.');
+    });
+  }
+  const lookahead = new Lookahead(run, steps, passesOver);
   const results: StepResult[] = [];
-  for (const [index, step] of steps.entries()) {
-    const {
-      script: { id, name },
-      direction,
-    } = step;
-    const durationMs = await lookahead.finish(step, index);
-    results.push({ id, name, direction, durationMs });
-    run.setup.logger.log(`${direction} ${id} ${name} (${durationMs} ms)`);
+  try {
+    for (const [index, step] of steps.entries()) {
+      const [{ id, name }, { direction }] = [step.script, step];
+      const durationMs = await lookahead.finish(step, index);
+      if (durationMs === undefined) continue;
+      results.push({ id, name, direction, durationMs });
+      run.setup.logger.log(`${direction} ${id} ${name} (${durationMs} ms)`);
+    }
+  } finally {
+    lookahead.close();
   }
   return results;
 }

@@ -1,7 +1,9 @@
-import type { Session } from '../../databases/database.js';
+import type { ListedTable, Session } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import type { HistoryWriter } from '../history/history-writer.js';
 import type { MigrationSetup } from '../migration-setup.js';
+import type { Segment } from '../scripts/recording/recorder.js';
+import type { Step } from '../scripts/script.js';
 
 /** Everything that a holder of the lock works with. */
 export interface Run {
@@ -9,4 +11,8 @@ export interface Run {
   session: Session;
   dialect: Dialect;
   history: HistoryWriter;
+  /** The database's tables as they were when this was first called. */
+  tables(): Promise<ListedTable[]>;
+  /** Sees each segment of a script before any of it runs, and may refuse it. */
+  vet?(step: Step, segment: Segment): void;
 }

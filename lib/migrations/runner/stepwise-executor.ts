@@ -1,18 +1,24 @@
+import type { SessionState } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
-import type { Scalar } from '../../databases/operations.js';
 import type { Row } from '../../databases/queryable.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
+import { ScriptError } from '../../support/errors.js';
 import type { HistoryChange } from '../history/history-change.js';
-import { type Progress, settle } from '../history/progress.js';
+import type { SavedProgress } from '../history/history-writer.js';
+import { type Progress, type Reached, settle } from '../history/progress.js';
 import { QueryResults } from '../history/query-results.js';
+import { isPartial } from '../history/read-history.js';
 import type { CompiledStep } from '../scripts/compile-step.js';
 import { Digest } from '../scripts/digest.js';
 import { cancellable } from './cancellable.js';
-import { type Executor, expanded, finishedChange } from './executor.js';
-import { blame, excerpt } from './failure.js';
+import { askServer, type Executor, expanded, finishedChange, type QueryValues, sizeOf } from './executor.js';
+import { blame, excerpt, failureBehind } from './failure.js';
+import { inDoubtError, settledProgress } from './in-doubt.js';
+import type { LockRetries } from './lock-timeout-retry.js';
 import { stopIfInterrupted } from './poll.js';
-import { inDoubtError, loadProgress, Replay } from './resume.js';
+import { hashesOfRest, Replay } from './resume.js';
 import type { Run } from './run.js';
+import { ScriptTransaction } from './script-transaction.js';
 
 /**
  * Runs a script that can't be one transaction, so that it can resume after a crash at any point. A statement that
@@ -20,159 +26,211 @@ import type { Run } from './run.js';
  */
 export class StepwiseExecutor implements Executor {
   private readonly digest: Digest;
+  private readonly hashesOfRest: string[];
+  private readonly results: QueryResults;
   private readonly replay: Replay;
   private readonly resumeAt: number;
+  private readonly transaction: ScriptTransaction;
   private seen = 0;
   private unkeptQuery?: number;
-  /** How many statements the open transaction holds. */
-  private uncommitted = 0;
   /** Between the script's own BEGIN and COMMIT. */
   private grouped = false;
+  /** What the script has said of its next or open transaction, before that began. */
+  private transactionModes: string[] = [];
 
-  static async start(run: Run, compiled: CompiledStep): Promise<StepwiseExecutor> {
-    const { progress, results } = await loadProgress(run, compiled);
-    return new StepwiseExecutor(run, compiled, progress, new QueryResults(results));
+  static async start(run: Run, compiled: CompiledStep, retries: LockRetries): Promise<StepwiseExecutor> {
+    const saved = await settledProgress(run, compiled.script.id);
+    const state = saved.progress.done > 0 ? saved.progress : await run.session.capture?.();
+    return new StepwiseExecutor(run, compiled, retries, saved, state ?? {});
   }
 
   private constructor(
     private readonly run: Run,
     private readonly compiled: CompiledStep,
-    earlier: Progress,
-    private readonly results: QueryResults,
+    private readonly retries: LockRetries,
+    saved: SavedProgress,
+    /** The session as of the last commit. */
+    private committedState: SessionState,
   ) {
+    const { session, history } = run;
     this.digest = new Digest(run.dialect.syntax);
-    this.replay = new Replay(run, compiled, earlier);
-    this.resumeAt = earlier.done;
+    this.hashesOfRest = hashesOfRest(run, compiled);
+    this.results = new QueryResults(saved);
+    this.replay = new Replay(run, compiled, saved.progress);
+    this.resumeAt = saved.progress.done;
+    this.transaction = new ScriptTransaction(session, {
+      retries,
+      canStartOver: () => !isPartial(history.rows.get(compiled.script.id)),
+      rewind: async () => {
+        await session.restore?.(this.committedState, []);
+        for (const sql of this.transactionModes) await session.run([sql]);
+      },
+    });
   }
 
   async add(statement: Statement): Promise<void> {
-    await this.step(statement);
-  }
-
-  ask(statement: Statement, params: Scalar[]): Promise<Row[]> {
-    return this.step(statement, params);
+    await this.ask(statement);
   }
 
   async finish(): Promise<void> {
     if (this.seen < this.resumeAt) throw this.replay.changed();
-    if (this.uncommitted > 0) stopIfInterrupted(this.run.setup);
+    if (this.transaction.isOpen) stopIfInterrupted(this.run.setup);
     await this.commit(finishedChange(this.run, this.compiled));
   }
 
-  /** `params` is given for a query, whose rows are wanted. */
-  private async step(statement: Statement, params?: Scalar[]): Promise<Row[]> {
-    stopIfInterrupted(this.run.setup);
-    const index = this.seen;
-    if (index < this.resumeAt) {
-      this.replay.skip(statement, index);
-      this.count(statement, params);
-      if (this.seen === this.resumeAt) await this.replay.finish(String(this.digest));
-      return this.results.recall(index);
-    }
+  /** `values` is given for a query, whose rows are wanted. */
+  async ask(statement: Statement, values?: QueryValues): Promise<Row[]> {
+    const { session, setup } = this.run;
+    const isControl = statement.role === 'begin' || statement.role === 'commit';
+    stopIfInterrupted(setup);
+    if (this.seen < this.resumeAt) return this.skip(statement, values);
     this.replay.checkRemaining(statement);
 
     let rows: Row[] | undefined = [];
-    if (statement.role === 'begin' || statement.role === 'commit') {
-      if (this.uncommitted > 0) await this.checkpoint();
+    if (isControl || (statement.precedesTransaction && !this.grouped)) {
+      if (this.transaction.isOpen) await this.checkpoint();
       this.grouped = statement.role === 'begin';
+      if (isControl) session.passOver?.();
+      else await this.setTransactionMode(statement);
     } else {
-      rows = (await this.run.session.canRollBack(statement.sql))
-        ? await this.runInTransaction(statement, params)
+      rows = (await session.canRollBack(statement.sql))
+        ? await this.runInTransaction(statement, values)
         : undefined;
-      if (!rows) return this.runAnnounced(statement, params);
+      if (!rows) return this.runAnnounced(statement, values);
     }
-    this.count(statement, params, rows);
+    this.count(statement, values);
+    this.keep(rows);
     // Where only DDL forces commits, the data changes between two of them stay one transaction.
-    if (this.uncommitted > 0 && !this.grouped && !this.compiled.recording.transaction) {
-      stopIfInterrupted(this.run.setup);
+    if (this.transaction.isOpen && !this.grouped && !this.compiled.recording.transaction) {
+      stopIfInterrupted(setup);
       await this.checkpoint();
     }
     return rows;
   }
 
-  private count(statement: Statement, params?: Scalar[], rows: Row[] = []): void {
-    this.digest.addStatement(statement, params);
-    this.keep(this.seen++, rows);
+  private async skip(statement: Statement, values?: QueryValues): Promise<Row[]> {
+    const index = this.seen;
+    this.replay.skip(statement, index);
+    this.count(statement, values);
+    if (this.seen === this.resumeAt) await this.replay.finish(this.reached());
+    return this.results.recall(index);
   }
 
-  private keep(index: number, rows: Row[]): void {
-    if (this.unkeptQuery === undefined && !this.results.keep(index, rows)) this.unkeptQuery = index;
+  private count(statement: Statement, values?: QueryValues): void {
+    this.digest.addStatement(statement, values?.params);
+    this.seen++;
   }
 
-  private async send(sql: string[], params?: Scalar[]): Promise<Row[]> {
-    if (params) return this.run.session.query(sql.join(), params);
+  /** Keeps the rows of the statement that was counted last. */
+  private keep(rows: Row[]): void {
+    if (this.unkeptQuery === undefined && !this.results.keep(this.seen - 1, rows))
+      this.unkeptQuery = this.seen - 1;
+  }
+
+  private async send(sql: string[], values?: QueryValues): Promise<Row[]> {
+    if (values) return askServer(this.run.session, sql.join(), values);
     await this.run.session.run(sql);
     return [];
   }
 
+  private async setTransactionMode(statement: Statement): Promise<void> {
+    await this.send([statement.sql]).catch((error: unknown) =>
+      Promise.reject(blame(statement, error) as Error),
+    );
+    this.transactionModes.push(statement.sql);
+  }
+
   /** Gives nothing if the statement turns out to refuse transactions. */
-  private async runInTransaction(statement: Statement, params?: Scalar[]): Promise<Row[] | undefined> {
-    const { session } = this.run;
-    if (this.uncommitted++ === 0) await session.run([], { begin: true });
+  private async runInTransaction(statement: Statement, values?: QueryValues): Promise<Row[] | undefined> {
+    const { run, transaction } = this;
+    const standsAlone = !transaction.isOpen && !this.grouped && !this.compiled.recording.transaction;
+    const send = async (begin: boolean): Promise<Row[]> => {
+      if (begin) await run.session.run([], { begin });
+      try {
+        return await cancellable(run, async () => this.send(await expanded(run.session, statement), values));
+      } catch (error) {
+        throw blame(statement, error, values?.params);
+      }
+    };
     try {
-      return await cancellable(this.run, async () => this.send(await expanded(session, statement), params));
+      const usesSavepoints = /^(SAVEPOINT|RELEASE|ROLLBACK)\b/i.test(statement.sql);
+      return await transaction.send({ send, usesSavepoints, characters: sizeOf(statement, values?.params) });
     } catch (error) {
-      const standsAlone = this.uncommitted === 1 && !this.compiled.recording.transaction;
-      if (!standsAlone || !(error instanceof SqlFailure) || error.kind !== 'needs-no-transaction')
-        throw blame(statement, error);
-      await session.rollback();
-      this.uncommitted = 0;
+      if (!standsAlone || failureBehind(error)?.kind !== 'needs-no-transaction') throw error;
+      await run.session.rollback();
       return undefined;
     }
   }
 
   /** Such a statement is never cancelled: cut short, it could not be told whether it had run. */
-  private async runAnnounced(statement: Statement, params?: Scalar[]): Promise<Row[]> {
-    const { session, setup } = this.run;
-    if (this.uncommitted > 0) await this.checkpoint();
-    const sql = await expanded(session, statement);
+  private async runAnnounced(statement: Statement, values?: QueryValues): Promise<Row[]> {
+    if (this.transaction.isOpen) await this.checkpoint();
     const before = await this.progress();
-    const observation = await session.observe(sql.join()).catch((error: unknown) => {
-      throw blame(statement, error);
-    });
-    this.count(statement, params);
-    const inDoubt = { digest: String(this.digest), observation, statement: excerpt(sql.join(), setup) };
-    await this.save({ ...before, inDoubt });
-
-    let rows: Row[];
-    try {
-      rows = await this.send(sql, params);
-    } catch (error) {
-      if (!(error instanceof SqlFailure)) throw error;
-      const outcome = await session.outcome(observation, error);
-      if (outcome === 'unknown')
-        throw inDoubtError(this.compiled, inDoubt.statement, `failed (${excerpt(error.message, setup)})`);
-      await this.save(settle({ ...before, inDoubt }, outcome));
-      throw blame({ ...statement, sql: sql.join() }, error);
-    }
-    this.keep(this.seen - 1, rows);
+    this.count(statement, values);
+    const rows = await this.retries.repeat(() => this.tryAnnounced(statement, before, values));
+    this.keep(rows);
     await this.checkpoint();
     return rows;
   }
 
+  private async tryAnnounced(statement: Statement, before: Progress, values?: QueryValues): Promise<Row[]> {
+    const { run } = this;
+    const sql = await expanded(run.session, statement);
+    const observation = await run.session.observe(sql.join()).catch((error: unknown) => {
+      throw blame(statement, error);
+    });
+    const inDoubt = { ...this.reached(), observation, statement: excerpt(run, sql.join()).statement };
+    await this.save({ ...before, inDoubt });
+    try {
+      return await this.send(sql, values);
+    } catch (error) {
+      // Any other error of ours, such as a refused parameter, comes before the statement is sent.
+      if (error instanceof ScriptError) await this.save(before);
+      if (!(error instanceof SqlFailure)) throw blame(statement, error);
+      const outcome = await run.session.outcome(observation, error);
+      if (outcome === 'unknown') {
+        const { message } = excerpt(run, sql.join(), { message: error.message, params: values?.params });
+        throw inDoubtError(run, this.compiled.script.id, inDoubt.statement, `failed (${message})`);
+      }
+      // It ran all the same, or settling it has finished it.
+      if (outcome === 'ran' && error.kind === 'lock-timeout') return [];
+      await this.save(settle({ ...before, inDoubt }, outcome));
+      throw blame({ ...statement, sql: sql.join() }, error, values?.params);
+    }
+  }
+
+  private reached(): Reached {
+    return { digest: String(this.digest), rest: this.hashesOfRest[this.seen] };
+  }
+
   private async progress(): Promise<Progress> {
-    const variables = await this.run.session.captureVariables?.();
-    return {
-      version: 1,
-      done: this.seen,
-      digest: String(this.digest),
-      variables,
-      unkeptQuery: this.unkeptQuery,
-    };
+    const state = await this.run.session.capture?.();
+    return { version: 1, done: this.seen, ...this.reached(), ...state, unkeptQuery: this.unkeptQuery };
   }
 
   private async checkpoint(): Promise<void> {
     await this.save(await this.progress());
+    this.retries.madeProgress();
   }
 
-  private save(progress: Progress): Promise<void> {
+  private async save(progress: Progress): Promise<void> {
     const { script, direction } = this.compiled;
-    return this.commit(this.run.history.progressed(script, direction, progress, this.results.unsaved()));
+    const unsaved = this.results.unsaved();
+    const { spilled } = this.results;
+    const stored: Progress = spilled > 0 ? { ...progress, version: 2, spilled } : progress;
+    await this.commit(this.run.history.progressed(script, direction, stored, unsaved));
+    this.committedState = progress;
   }
 
   private async commit(change: HistoryChange): Promise<void> {
-    await this.run.session.run(change.sql, { begin: this.uncommitted === 0, commit: true });
-    this.uncommitted = 0;
+    const send = async (begin: boolean): Promise<Row[]> => {
+      await this.run.session.run([], { begin, history: change.sql, commit: true }).catch((error: unknown) => {
+        throw (error as SqlFailure).index === undefined ? error : blame('history', error);
+      });
+      return [];
+    };
+    await this.transaction.send({ send, characters: 0, commits: true });
+    this.transactionModes = [];
     change.committed();
   }
 }

@@ -1,17 +1,22 @@
-import type { Connection } from '../../databases/database.js';
+import type { Connection, ListedTable } from '../../databases/database.js';
+import { BcdbError } from '../../support/errors.js';
 import { WaitTimeoutError } from '../errors.js';
 import { readCombinedHistory } from '../history/combined-history.js';
 import { HistoryWriter } from '../history/history-writer.js';
 import type { MigrationSetup } from '../migration-setup.js';
-import { retryingOnLockTimeout } from './lock-timeout-retry.js';
+import { LockRetries } from './lock-timeout-retry.js';
 import { poll } from './poll.js';
 import type { Run } from './run.js';
 
-/** Takes the lock, rereads the history under it, takes over what an older tool applied, and runs `work`. */
+/**
+ * Takes the lock, rereads the history under it, takes over what an older tool applied, and runs `work`.
+ * Only with `startsHistory` does it go on where these scripts already have a history in another table.
+ */
 export async function withLock<Result>(
   setup: MigrationSetup,
   connection: Connection,
   work: (run: Run) => Promise<Result>,
+  { startsHistory = false } = {},
 ): Promise<Result> {
   const session = await connection.startSession({
     table: setup.table,
@@ -26,10 +31,19 @@ export async function withLock<Result>(
       longestPauseMs: 400,
     });
     const retrying = <Answer>(call: () => Promise<Answer>): Promise<Answer> =>
-      retryingOnLockTimeout(setup, session, 'The history', call);
+      new LockRetries(setup, session, 'The history').repeat(call);
     const found = await retrying(() => readCombinedHistory(setup, session));
     const history = new HistoryWriter(setup, session, found, retrying);
-    const run = { setup, session, dialect: found.dialect, history };
+    let tables: Promise<ListedTable[]> | undefined;
+    const listTables = (): Promise<ListedTable[]> =>
+      (tables ??= retrying(() => setup.database.listTables(session, setup.settings)));
+    const run = { setup, session, dialect: found.dialect, history, tables: listTables };
+    if (!found.hasTable && !startsHistory && (await listTables()).some(({ isHistory }) => isHistory)) {
+      const lost = await (
+        await import('../history/lost-history.js')
+      ).findLostHistory(setup, session, await listTables());
+      if (lost) throw new BcdbError(lost);
+    }
     if (found.warning) setup.logger.warn(found.warning);
     if (found.inherited.length > 0) {
       await (await import('./record-as-applied.js')).recordAsApplied(run, found.inherited);

@@ -1,13 +1,15 @@
 import type { Dialect, Statement } from '../../databases/dialect.js';
+import { maskStatement } from '../../databases/sql/mask-secrets.js';
 import { ScriptError } from '../../support/errors.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import { Digest } from './digest.js';
-import { record, type Recording } from './recording/record.js';
+import { record, type Recording, type RecordOptions } from './recording/record.js';
 import type { Segment } from './recording/recorder.js';
 import type { Step } from './script.js';
+import { sourceHash } from './source-hash.js';
 
 interface SqlSummary {
-  /** Whether it reads the catalog or changes session settings. */
+  /** Whether it reads the catalog, changes session settings or sets up its own transaction. */
   needsSession: boolean;
   /** The size of its SQL. */
   statements: number;
@@ -18,6 +20,8 @@ interface SqlSummary {
 export interface CompiledStep extends Step, SqlSummary {
   recording: Recording;
   digest: Digest;
+  /** The hash of its files, if that covers all that it records. */
+  source?: string;
 }
 
 export function* statementsOf(dialect: Dialect, { operations }: Segment): Generator<Statement, void> {
@@ -38,12 +42,13 @@ export function checkSegment(
     for (const statement of dialect.compile(operation)) {
       if (operation.kind === 'execute')
         digest?.addStatement(statement, operation === asked ? query?.params : []);
-      summary.needsSession ||= statement.role === 'session' || statement.expand !== undefined;
+      summary.needsSession ||=
+        statement.role === 'session' || (statement.expand ?? statement.opensTransaction) !== undefined;
       summary.statements++;
       summary.characters += statement.sql.length;
       if (transaction && statement.needsNoTransaction) {
         throw new ScriptError(
-          `"${statement.sql.slice(0, 60)}" can't run in a transaction. Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.`,
+          `"${maskStatement(statement.sql, dialect.syntax).text.slice(0, 60)}" can't run in a transaction. Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.`,
         );
       }
     }
@@ -55,12 +60,26 @@ export async function compileStep(
   { database }: MigrationSetup,
   dialect: Dialect,
   step: Step,
-  fresh = false,
+  options: Pick<RecordOptions, 'fresh' | 'toRun'> = {},
 ): Promise<CompiledStep> {
-  const recording = await record(step.script, step.direction, { database: database.name, fresh });
-  const digest = new Digest(dialect.syntax);
-  const summary = checkSegment(dialect, recording.first, recording.transaction, digest);
-  if (recording.first.query && recording.type)
-    digest.addText((await import('./class-text.js')).classText(recording.type));
-  return { ...step, ...summary, recording, digest };
+  const { script, direction } = step;
+  // Taken first, so that an edit in between shows as one.
+  const source = sourceHash(script);
+  const recording = await record(script, direction, { ...options, database: database.name });
+  const { first, transaction, type } = recording;
+  try {
+    const digest = new Digest(dialect.syntax);
+    const summary = checkSegment(dialect, first, transaction, digest);
+    if (first.query && type) digest.addText((await import('./class-text.js')).classText(type));
+    const isCovered = first.operations.every(
+      (each) =>
+        each.kind !== 'execute' ||
+        [undefined, script.downFile].includes(each.file) ||
+        source?.files.has(each.file ?? ''),
+    );
+    return { script, direction, ...summary, recording, digest, source: isCovered ? source?.hash : undefined };
+  } catch (error) {
+    recording.close?.();
+    throw error;
+  }
 }

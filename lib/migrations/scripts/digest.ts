@@ -64,7 +64,7 @@ export class Digest {
     }
     for (const row of operation.rows) {
       const columns = Object.keys(row).sort();
-      this.addText(canonical({ ...operation, rows: columns }));
+      this.addText(canonical({ ...operation, rows: columns, forms: undefined }));
       for (const column of columns) this.addValue(`${operation.table}.${column}`, canonical(row[column]));
     }
   }

@@ -10,6 +10,8 @@ export interface Scripts {
   /** Release numbers in order, empty releases too. */
   releases: number[];
   scripts: Script[];
+  /** SQL files that look like scripts and are none. They run only if a class names them. */
+  looseSql: string[];
 }
 
 export const defaultDir = 'db/migrate';
@@ -97,13 +99,23 @@ function scriptOf(
 const unnumbered = (path: string): string =>
   `${path} looks like a script but has no number. Name it NUMBER_name, or move shared code to a folder such as "helpers".`;
 
-function readRelease(folder: string, release: number, problems: string[]): Script[] {
+/** Other tools' scripts are numbered `.sql` files, or have a numbered folder each. */
+const looseSqlIn = (folder: string, files: string[], anyName = false): string[] =>
+  files
+    .filter((file) => /\.sql$/i.test(file) && (anyName || /^v?\d/i.test(file)))
+    .map((file) => folder + sep + file);
+
+function readRelease(folder: string, release: number, problems: string[], looseSql: string[]): Script[] {
   const { files, folders } = list(folder);
   for (const name of folders) checkHelperFolder(folder + sep + name, problems);
   const byNumber = new Map<number, Candidate[]>();
+  const others: string[] = [];
   for (const file of files) {
     const parts = scriptLike.exec(file);
-    if (!parts) continue;
+    if (!parts) {
+      others.push(file);
+      continue;
+    }
     const path = folder + sep + file;
     const stem = parts[1] ?? '';
     const match = numbered.exec(stem);
@@ -120,6 +132,7 @@ function readRelease(folder: string, release: number, problems: string[]): Scrip
     const script = scriptOf(release, number, candidates, problems);
     if (script) scripts.push(script);
   });
+  looseSql.push(...looseSqlIn(folder, others, scripts.length === 0));
   return scripts;
 }
 
@@ -146,8 +159,11 @@ function readFolder(dir: string, problems: string[]): Scripts {
       );
     else releases.set(release, folder);
   }
-  const scripts = [...releases].flatMap(([release, folder]) => readRelease(folder, release, problems));
-  return { dir, releases: [...releases.keys()], scripts };
+  const looseSql = looseSqlIn(dir, files);
+  const scripts = [...releases].flatMap(([release, folder]) =>
+    readRelease(folder, release, problems, looseSql),
+  );
+  return { dir, releases: [...releases.keys()], scripts, looseSql };
 }
 
 function readList(listed: readonly ListedScript[], problems: string[]): Scripts {
@@ -171,7 +187,7 @@ function readList(listed: readonly ListedScript[], problems: string[]): Scripts 
     scripts.set(id, { id, release, number, name, file: name, kind: 'class', migration });
   }
   const all = [...scripts.values()];
-  return { releases: [...new Set(all.map(({ release }) => release))], scripts: all };
+  return { releases: [...new Set(all.map(({ release }) => release))], scripts: all, looseSql: [] };
 }
 
 /** Finds the scripts from their names alone. Every mistake in the tree is reported at once. */
@@ -184,7 +200,7 @@ export function discover({
   const folder = resolve(root, dir ?? defaultDir);
   // An app may have no migrations yet; whether it should have is for the history to say.
   if (!scripts && dir === undefined && !statSync(folder, { throwIfNoEntry: false }))
-    return { dir: folder, releases: [], scripts: [] };
+    return { dir: folder, releases: [], scripts: [], looseSql: [] };
   const found = scripts ? readList(scripts, problems) : readFolder(folder, problems);
   if (problems.length > 0) throw new ScriptError(problems.join('\n'));
   found.releases.sort((left, right) => left - right);

@@ -41,6 +41,9 @@ function evaluate(file: string, source: string, again: boolean): unknown {
   }
 }
 
+/** The file loads, and has no script in it. */
+export class NoMigration extends ScriptError {}
+
 const isMigration = (value: unknown): value is MigrationClass =>
   typeof value === 'function' && migrationBrand in value;
 
@@ -50,11 +53,8 @@ function exportedClass(exported: unknown): MigrationClass {
   if (isMigration(all.default)) return all.default;
   const [only, ...others] = new Set(Object.values(all).filter(isMigration));
   if (only && others.length === 0) return only;
-  throw new ScriptError(
-    only
-      ? 'It exports several migrations. Make one the default export.'
-      : 'It exports no class that extends Migration. Add one as the default export.',
-  );
+  if (only) throw new ScriptError('It exports several migrations. Make one the default export.');
+  throw new NoMigration('It exports no class that extends Migration. Add one as the default export.');
 }
 
 async function importClass(file: string, source: string, again: boolean): Promise<MigrationClass> {

@@ -1,3 +1,4 @@
+import { placeholders } from '../../migrations/scripts/placeholders.js';
 import { UsageError } from '../../support/errors.js';
 import { parseFields } from './fields.js';
 import { className, scriptName } from './names.js';
@@ -28,8 +29,8 @@ export const scriptFromFields = (place: ScriptPlace, fields: readonly string[]):
   classScript(place, { methods: scriptBody(place.name, parseFields(fields)) });
 
 export const blankSqlScript = ({ stem }: ScriptPlace): NewFile[] => [
-  { path: `${stem}.up.sql`, text: '-- Make the change here.\n' },
-  { path: `${stem}.down.sql`, text: "-- Undo it here, or delete this file if it can't be undone.\n" },
+  { path: `${stem}.up.sql`, text: `-- ${placeholders.up}\n` },
+  { path: `${stem}.down.sql`, text: `-- ${placeholders.down}, or delete this file if it can't be undone.\n` },
 ];
 
 // As Prisma writes it, with the pragmas that it adds for SQLite.

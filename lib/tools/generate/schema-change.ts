@@ -1,7 +1,8 @@
 import type { Connection } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import { PendingScriptsError } from '../../migrations/errors.js';
-import { pendingIn, readCombinedHistory } from '../../migrations/history/combined-history.js';
+import { readCombinedHistory } from '../../migrations/history/combined-history.js';
+import { splitPending } from '../../migrations/history/unwritten.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { Parameter } from '../../migrations/scripts/script-api.js';
 import { listIds } from '../../migrations/scripts/script.js';
@@ -35,7 +36,7 @@ export function bodyFromDatabase(
 ): Promise<ClassBody | undefined> {
   return withConnection(setup, { readOnly: true }, async (connection) => {
     const found = await readCombinedHistory(setup, connection);
-    const pending = pendingIn(setup, found);
+    const { due: pending } = await splitPending(setup, found);
     if (pending.length > 0) {
       throw new PendingScriptsError(
         `Scripts are pending: ${listIds(pending)}. The new script would repeat their changes, so run \`bcdb migrate\` first.`,

@@ -1,3 +1,4 @@
+import { placeholders } from '../../migrations/scripts/placeholders.js';
 import { UsageError } from '../../support/errors.js';
 import type { Field } from './fields.js';
 import { type ClassBody, optionsArgument, quoted } from './source-text.js';
@@ -95,7 +96,7 @@ export function scriptBody(name: string, fields: Field[]): Methods {
     /^(remove|drop)_(.+)_from_(.+?)(?:_table)?$/.exec(name) ??
     [];
   if (table === undefined) {
-    if (fields.length === 0) return { up: ['// Make the change here.'], down: ['// Undo it here.'] };
+    if (fields.length === 0) return { up: [`// ${placeholders.up}`], down: [`// ${placeholders.down}.`] };
     throw new UsageError(
       'Fields go with a name such as create-TABLE, add-X-to-TABLE or remove-X-from-TABLE.',
     );

@@ -1,5 +1,5 @@
 import type { Hazards } from '../../databases/hazards.js';
-import type { Change, ColumnFacts, TableName } from './table-changes.js';
+import type { Change, ColumnFacts, TableName } from '../../migrations/scripts/sql-reading/table-changes.js';
 
 export type KnownColumn = Partial<ColumnFacts>;
 

@@ -7,9 +7,8 @@ import { messageOf, ScriptError } from '../../support/errors.js';
 import { readAcceptances } from './acceptances.js';
 import type { AcceptedFinding, Finding } from './finding.js';
 import type { KnownSchema } from './known-schema.js';
-import { reviewSteps } from './review-steps.js';
+import { reviewSteps, type Step } from './review-steps.js';
 import { recordWays, stepsOf } from './script-steps.js';
-import type { Step } from './table-changes.js';
 import type { Target } from './target-database.js';
 
 export interface ScriptReport {

@@ -1,10 +1,10 @@
 import type { Column, Operation } from '../../databases/operations.js';
 import { tokens } from '../../databases/sql/lexer.js';
 import { isExpression } from '../../databases/sql/values.js';
-import { Cursor } from './sql/cursor.js';
-import { notNullColumn } from './sql/definitions.js';
-import { readSql } from './sql/read-sql.js';
-import type { Change, ColumnFacts } from './table-changes.js';
+import { Cursor } from '../../migrations/scripts/sql-reading/cursor.js';
+import { notNullColumn } from '../../migrations/scripts/sql-reading/definitions.js';
+import { readSql } from '../../migrations/scripts/sql-reading/read-sql.js';
+import type { Change, ColumnFacts } from '../../migrations/scripts/sql-reading/table-changes.js';
 import type { Target } from './target-database.js';
 
 /** Types are compared as the database has them, so they are read back from the dialect's own CREATE TABLE. */

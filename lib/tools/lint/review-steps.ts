@@ -1,11 +1,16 @@
-import type { Origin } from '../../databases/operations.js';
+import type { Operation, Origin } from '../../databases/operations.js';
+import type { Change } from '../../migrations/scripts/sql-reading/table-changes.js';
 import type { Finding } from './finding.js';
 import type { KnownSchema, KnownTable } from './known-schema.js';
 import { judge } from './rules.js';
 import { SafeWays } from './safe-ways.js';
 import { outsideTransaction } from './script-lines.js';
-import type { Change, Step } from './table-changes.js';
 import type { Target } from './target-database.js';
+
+/** What a script does, in order: changes, and what bears on its transaction. */
+export type Step = { at: Origin } & (
+  Change | { kind: 'begin' | 'commit' } | { kind: 'needsNoTransaction'; source: Operation | string }
+);
 
 /** What one transaction does to tables that were there before the script. */
 interface Transaction {

@@ -1,8 +1,8 @@
+import type { Change, ChangeKind } from '../../migrations/scripts/sql-reading/table-changes.js';
 import type { Problem } from './finding.js';
 import type { KnownSchema } from './known-schema.js';
 import type { SafeWays } from './safe-ways.js';
 import { outsideTransaction } from './script-lines.js';
-import type { Change, ChangeKind } from './table-changes.js';
 import type { Target } from './target-database.js';
 import { judgeTypeChange } from './type-change.js';
 

@@ -1,8 +1,8 @@
 import { fitName } from '../../databases/sql/names.js';
+import type { Change, ColumnFacts, TableName } from '../../migrations/scripts/sql-reading/table-changes.js';
 import type { SafeStep } from './finding.js';
 import type { KnownColumn } from './known-schema.js';
 import { accept, call } from './script-lines.js';
-import type { Change, ColumnFacts, TableName } from './table-changes.js';
 import type { Target } from './target-database.js';
 
 const moveKey =

@@ -4,10 +4,10 @@ import { lineNumber } from '../../databases/sql/lexer.js';
 import { type OfflineRecording, recordOffline } from '../../migrations/scripts/recording/record.js';
 import type { Query } from '../../migrations/scripts/recording/recorder.js';
 import type { Script } from '../../migrations/scripts/script.js';
+import { readSql } from '../../migrations/scripts/sql-reading/read-sql.js';
 import { changesOf } from './operation-changes.js';
+import type { Step } from './review-steps.js';
 import { sqlLocator } from './sql-origin.js';
-import { readSql } from './sql/read-sql.js';
-import type { Step } from './table-changes.js';
 import type { Target } from './target-database.js';
 
 /** The value of every column in a made-up row. It works as text, as a number and as true. */

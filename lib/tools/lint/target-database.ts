@@ -4,7 +4,7 @@ import type { Hazards } from '../../databases/hazards.js';
 import { loadDatabase } from '../../databases/registry.js';
 import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import { tokenAt, unquote } from '../../databases/sql/lexer.js';
-import type { SqlReading } from './sql/read-sql.js';
+import type { SqlReading } from '../../migrations/scripts/sql-reading/read-sql.js';
 
 /** The kind of database whose rules apply. */
 export interface Target extends SqlReading {

@@ -57,7 +57,7 @@ export class ScratchRunner {
 
   /** Every statement of a script is compiled before it runs, so this sees them all. */
   private watched(dialect: Dialect): Dialect {
-    const inspect = (statement: Statement): void => this.inspect(statement);
+    const inspect = (statement: Statement): void => this.inspect(statement, dialect);
     function* compile(...[operation]: Parameters<Dialect['compile']>): Iterable<Statement> {
       for (const statement of dialect.compile(operation)) {
         inspect(statement);
@@ -67,12 +67,12 @@ export class ScratchRunner {
     return Object.assign(Object.create(dialect) as Dialect, { compile });
   }
 
-  private inspect({ sql, role }: Statement): void {
+  private inspect({ sql, role }: Statement, dialect: Dialect): void {
     this.dataStatements += Number(role === 'data');
     this.sessionIsUsed ||= sessionState.test(sql);
     const reach = this.scratch.reachOf(sql);
     if (reach !== undefined) {
-      const refusal = `It ${reach}.\nStatement: ${excerpt(sql, this.setup)}`;
+      const refusal = `It ${reach}.\nStatement: ${excerpt({ setup: this.setup, dialect }, sql).statement}`;
       this.refusals.add(refusal);
       throw new ScriptError(refusal);
     }

@@ -160,7 +160,7 @@ eachDatabase(({ kind, createDatabase }) => {
     });
   });
 
-  it('resumes a data migration with the rows it first read, and with random values', async () => {
+  it('resumes a data migration with the rows it first read, once told that its random values are not needed', async () => {
     const doubling = (last) => ({
       transaction: false,
       async up(m) {
@@ -174,7 +174,10 @@ eachDatabase(({ kind, createDatabase }) => {
     await expect(
       migratorOf(db, [table('a'), table('b'), doubling('UPDATE nowhere SET n = ? WHERE id = ?')]).migrate(),
     ).rejects.toThrow(/nowhere/);
-    await migratorOf(db, [table('a'), table('b'), doubling('UPDATE a SET n = ? WHERE id = ?')]).migrate();
+    const corrected = migratorOf(db, [table('a'), table('b'), doubling('UPDATE a SET n = ? WHERE id = ?')]);
+    await expect(corrected.migrate()).rejects.toThrow(/random or the time.*repair 1-3 --as resumable/);
+    await corrected.repair({ as: 'resumable' });
+    await corrected.migrate();
     expect(await numbers()).toEqual([10, 20]);
     expect(await values(db, 'SELECT n FROM b')).toHaveLength(1);
     expect(await values(db, 'SELECT query_results FROM bcdb_migrations')).toEqual([null, null, null]);

@@ -165,7 +165,7 @@ onEachDatabase((server) => {
     generate(dir, 'anything');
     const migrator = new Migrator({ url: database.url, dir });
     await migrator.migrate();
-    expect((await migrator.migrate({ to: '1-0' })).steps).toHaveLength(8);
+    expect((await migrator.migrate({ to: '1-0' })).steps).toHaveLength(7);
     await migrator.migrate();
     await database.query(`INSERT INTO mice (name) VALUES ('a')`);
     const [row] = await database.query('SELECT * FROM mice');

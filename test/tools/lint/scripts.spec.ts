@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { basename } from 'node:path';
-import { readSql } from '../../../lib/tools/lint/sql/read-sql.js';
+import { readSql } from '../../../lib/migrations/scripts/sql-reading/read-sql.js';
 import { lintCalls, lintFiles, lintSql, rulesOf, script } from './support.js';
 
 const placesOf = ({ findings }) =>

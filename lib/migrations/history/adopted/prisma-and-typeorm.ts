@@ -28,7 +28,7 @@ function listedOrigin(script: Script): Adopted[] {
   );
 }
 
-function adoptedScripts(scripts: readonly Script[]): Adopted[] {
+export function adoptedScripts(scripts: readonly Script[]): Adopted[] {
   if (scripts[0]?.migration) return scripts.flatMap(listedOrigin);
   const byId = new Map(scripts.map((script) => [script.id, script]));
   const folders = new Map(scripts.map(({ release, file }) => [release, file]));

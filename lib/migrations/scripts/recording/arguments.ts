@@ -8,6 +8,7 @@ import {
   type Scalar,
   type Value,
 } from '../../../databases/operations.js';
+import { dateNote, withDateNote } from '../../../databases/values/dates.js';
 import { ScriptError } from '../../../support/errors.js';
 import { suggest, unknownOptions } from '../../../support/suggest.js';
 
@@ -73,16 +74,24 @@ export const keyReference: Reader<KeyReference> = (value, what) =>
     ? { name: text(options(value, { name: text }).name, 'The name') }
     : { columns: names(value, what) };
 
+/** A value that a query gave, and that is valid for that reason alone, such as NaN. */
+export class AsRead {
+  constructor(readonly value: Scalar) {}
+}
+
 /** Data, copied so that the script can't change it after the call. */
 function data(value: unknown, what: string): Exclude<Value, { sql: string }> {
+  if (value instanceof AsRead) return value.value;
   if (typeof value === 'number' && !Number.isFinite(value)) throw invalid(what, 'a finite number');
   if (typeof value === 'string' && /\p{Surrogate}/u.test(value))
     throw invalid(what, 'whole characters, not half of a surrogate pair');
   if (value === null || ['string', 'number', 'bigint', 'boolean'].includes(typeof value))
     return value as Scalar;
   if (types.isDate(value)) {
+    const note = dateNote(value);
+    if (note.text !== undefined) return note.text;
     if (Number.isNaN(value.getTime())) throw invalid(what, 'a valid date');
-    return new Date(value);
+    return withDateNote(new Date(value), note);
   }
   if (types.isUint8Array(value)) return Buffer.from(value);
   if (isMap(value) || Array.isArray(value)) return { json: JSON.stringify(value) };

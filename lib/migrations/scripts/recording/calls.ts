@@ -1,6 +1,7 @@
 import { isMap } from '../../../credentials/entry.js';
-import type { Operation, Value } from '../../../databases/operations.js';
+import type { Forms, InsertedRow, Operation } from '../../../databases/operations.js';
 import * as read from './arguments.js';
+import type { ReadValues } from './read-values.js';
 import { actions, createTable, readColumn } from './table-calls.js';
 
 // An option at its default is not recorded, so that spelling it out doesn't change a checksum.
@@ -13,15 +14,32 @@ const columnNames = (value: unknown): string[] => read.names(value, 'The columns
 const newName = (value: unknown): string => read.text(value, 'The new name');
 const constraintName = (value: unknown): string => read.text(value, "The constraint's name");
 
-function row(values: unknown): Record<string, Value> {
-  if (!isMap(values)) throw read.invalid('Each row', 'an object of column names and values');
-  const set = Object.entries(values).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(
-    set.map(([name, value]) => [columnName(name), read.columnValue(value, `The value of "${name}"`)]),
-  );
+export function insert(
+  table: string,
+  given: unknown,
+  options: unknown,
+  values: ReadValues,
+): Operation<'insert'> {
+  const forms = new Map<InsertedRow, Map<string, Forms>>();
+  const rows = [given].flat().map((row): InsertedRow => {
+    if (!isMap(row)) throw read.invalid('Each row', 'an object of column names and values');
+    const set = Object.entries(row).filter(([, value]) => value !== undefined);
+    const recorded = Object.fromEntries(
+      set.map(([name, value]) => [
+        columnName(name),
+        read.columnValue(values.admitted(value), `The value of "${name}"`),
+      ]),
+    );
+    for (const [column, value] of set) {
+      const found = values.formsOf(value, { row, column });
+      if (found) forms.set(recorded, (forms.get(recorded) ?? new Map<string, Forms>()).set(column, found));
+    }
+    return recorded;
+  });
+  return { kind: 'insert', table, rows, ...tableOptions(options), ...(forms.size > 0 && { forms }) };
 }
 
-/** Each of `Migration`'s calls that takes a table, from its unchecked arguments to operations. */
+/** Each of `Migration`'s other calls that takes a table, from its unchecked arguments to operations. */
 export const tableCalls: Partial<
   Record<string, (table: string, ...args: unknown[]) => Operation | Operation[]>
 > = {
@@ -114,11 +132,4 @@ export const tableCalls: Partial<
   }),
   dropCheckConstraint: (table, name) => ({ kind: 'dropCheckConstraint', table, name: constraintName(name) }),
   validateConstraint: (table, name) => ({ kind: 'validateConstraint', table, name: constraintName(name) }),
-
-  insert: (table, rows, given) => ({
-    kind: 'insert',
-    table,
-    rows: [rows].flat().map(row),
-    ...tableOptions(given),
-  }),
 };

@@ -4,6 +4,7 @@ import { ScriptError } from '../../../support/errors.js';
 import { IrreversibleMigration, MissingDown } from '../../errors.js';
 import { loadClass } from '../load-class.js';
 import type { Migration, MigrationClass } from '../migration.js';
+import { hasUnwrittenDown } from '../placeholders.js';
 import { readScriptFile } from '../script-file.js';
 import type { Direction, Script } from '../script.js';
 import { type Query, Recorder, type RecorderOptions, type Segment } from './recorder.js';
@@ -17,6 +18,8 @@ export interface Recording {
   first: Segment;
   /** The segment after a query that has been answered. */
   next(): Promise<Segment>;
+  /** Gives up a recording that was made to be run. */
+  close?(): void;
 }
 
 export interface RecordOptions extends RecorderOptions {
@@ -45,7 +48,7 @@ function recordSql(script: Script, direction: Direction): Recording {
     if (direction === 'up') throw new ScriptError('"-- bcdb: irreversible" belongs in its .down.sql file.');
     throw new IrreversibleMigration(irreversible[2]?.trim() || undefined);
   }
-  const unknown = directives.find((word) => word !== 'no-transaction' && word !== 'accept');
+  const unknown = directives.find((word) => !['no-transaction', 'accept', 'empty'].includes(word));
   if (unknown !== undefined)
     throw new ScriptError(`"-- bcdb: ${unknown}" is unknown. Did you mean "-- bcdb: no-transaction"?`);
   return complete(!directives.includes('no-transaction'), [{ kind: 'execute', sql, file }]);
@@ -65,6 +68,10 @@ export async function record(
   direction: Direction,
   options: RecordOptions,
 ): Promise<Recording> {
+  if (direction === 'down' && hasUnwrittenDown(script))
+    throw new MissingDown(
+      'Its down is still as it was generated. Write it, or remove the placeholder comment if there is nothing to undo.',
+    );
   if (script.kind === 'sql') return recordSql(script, direction);
   const type = await loadClass(script, options.fresh);
   const instance = new type();
@@ -77,7 +84,8 @@ export async function record(
   recorder.start(instance, () => instance[method]?.());
   const first = await recorder.next();
   if (method !== 'change' || direction === 'up')
-    return { transaction, type, first, next: () => recorder.next() };
+    return { transaction, type, first, next: () => recorder.next(), close: () => recorder.close() };
+  recorder.close();
   if (first.query) throw underivable('query');
   return complete(transaction, reverse(first.operations), type);
 }

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
-import type { Operation, Origin, Scalar } from '../../../databases/operations.js';
+import type { Forms, Operation, Origin, Scalar } from '../../../databases/operations.js';
 import type { Row } from '../../../databases/queryable.js';
 import { profileOf } from '../../../databases/registry.js';
 import type { DatabaseName } from '../../../databases/settings/connection-settings.js';
@@ -10,11 +10,15 @@ import { type Migration, recorderKey } from '../migration.js';
 import { readScriptFile } from '../script-file.js';
 import type { Script } from '../script.js';
 import * as read from './arguments.js';
-import { tableCalls } from './calls.js';
+import { insert, tableCalls } from './calls.js';
+import { ReadValues } from './read-values.js';
+import { UnfinishedWork } from './unfinished-work.js';
 
 export interface Query {
   sql: string;
   params: Scalar[];
+  /** Set if any parameter has forms. */
+  forms?: (Forms | undefined)[];
   origin?: Origin;
   /** Lets the script carry on. */
   answer(rows: Row[]): void;
@@ -30,7 +34,12 @@ export interface RecorderOptions {
   database: DatabaseName;
   /** Gives each operation its `origin`. It costs a stack trace a call. */
   locate?: boolean;
+  /** The calls will be run, so the end waits for any that a missing await has delayed. It must be closed. */
+  toRun?: boolean;
 }
+
+const late = 'It came after the script had returned. An await is missing.';
+const tooLate = `${late} The script may be recorded as applied without it: check with \`bcdb status\`.`;
 
 /** Collects the calls of one run of `up`, `down` or `change`, and hands them out in segments. */
 export class Recorder {
@@ -39,6 +48,10 @@ export class Recorder {
   private failure?: { error: unknown };
   private ended = false;
   private wake?: () => void;
+  private readonly values = new ReadValues();
+  private unfinished?: UnfinishedWork;
+  /** The runner has been told that there are no more calls. */
+  private isHandedOver = false;
 
   constructor(
     private readonly script: Script,
@@ -49,7 +62,8 @@ export class Recorder {
     Object.defineProperty(instance, recorderKey, {
       value: (method: string, args: unknown[]) => this.receive(method, args),
     });
-    new Promise((done) => done(body())).then(
+    const unfinished = (this.unfinished = this.options.toRun ? new UnfinishedWork() : undefined);
+    new Promise((done) => done(unfinished ? unfinished.start(body) : body())).then(
       () => {
         this.ended = true;
         this.publish();
@@ -63,11 +77,20 @@ export class Recorder {
 
   async next(): Promise<Segment> {
     while (true) {
-      if (this.failure) throw this.failure.error;
       const segment = this.ready.shift();
+      const isLast = segment !== undefined && !segment.query;
+      if (isLast) await this.unfinished?.waitUnless(() => this.failure !== undefined);
+      if (isLast || this.failure) this.close();
+      if (this.failure) throw this.failure.error;
+      this.isHandedOver = isLast;
       if (segment) return segment;
       await new Promise<void>((wake) => (this.wake = wake));
     }
+  }
+
+  close(): void {
+    this.unfinished?.stop();
+    this.unfinished = undefined;
   }
 
   private publish(query?: Query): void {
@@ -78,7 +101,8 @@ export class Recorder {
 
   private receive(method: string, args: unknown[]): unknown {
     try {
-      if (this.ended) throw new ScriptError('It came after the script had returned. An await is missing.');
+      if (this.ended && method !== 'databaseMatches')
+        throw new ScriptError(this.isHandedOver ? tooLate : late);
       return this.record(method, args);
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
@@ -86,6 +110,8 @@ export class Recorder {
       const located = new ScriptError(`${method}()${line ? ` on line ${line}` : ''}: ${error.message}`);
       // Kept, so that the script fails even if it catches this.
       this.failure ??= { error: located };
+      // Nothing would catch what a late call throws, and the process would end before the script is rolled back.
+      if (this.ended && !(this.isHandedOver && this.options.toRun)) return new Promise(() => undefined);
       throw located;
     }
   }
@@ -100,12 +126,26 @@ export class Recorder {
     if (method === 'query') {
       const [given = []] = rest;
       if (!Array.isArray(given)) throw read.invalid('The parameters', 'a list');
+      const { values } = this;
+      const params = given.map((value, index) =>
+        read.parameter(values.admitted(value), `Parameter ${index + 1}`),
+      );
+      const forms = given.map((value) => values.formsOf(value));
       const query = {
         sql: read.text(first, 'The SQL'),
-        params: given.map((value, index) => read.parameter(value, `Parameter ${index + 1}`)),
+        params,
+        forms: forms.some(Boolean) ? forms : undefined,
         origin,
       };
-      return new Promise((answer) => this.publish({ ...query, answer }));
+      return new Promise((resolve) =>
+        this.publish({
+          ...query,
+          answer: (rows) => {
+            values.remember(rows);
+            resolve(rows);
+          },
+        }),
+      );
     }
     for (const operation of [this.operationsOf(method, first, rest)].flat()) {
       this.operations.push(origin ? { ...operation, origin } : operation);
@@ -125,6 +165,8 @@ export class Recorder {
       );
       return { kind: 'execute', sql: readScriptFile(file), file };
     }
+    if (method === 'insert')
+      return insert(read.text(first, "The table's name"), rest[0], rest[1], this.values);
     const call = tableCalls[method];
     if (!call)
       throw new ScriptError('It is unknown to this runner. Install one version of nestjs-bcdb only.');

@@ -124,7 +124,8 @@ onEachDatabase((server) => {
       ];
       const up = inTurn(...copy('mice', 'temporary_mice'), 'ALTER TABLE "temporary_mice" RENAME TO "mice"');
       const down = inTurn('ALTER TABLE "mice" RENAME TO "temporary_mice"', ...copy('temporary_mice', 'mice'));
-      const migrator = migratorOf(database, scriptOf(up, { down }));
+      const migrator = migratorOf(database, scriptOf(inTurn()), scriptOf(up, { down }));
+      await migrator.baseline({ to: '0-1' });
       await migrator.migrate();
       await migrator.rollback();
       expect(

@@ -1,9 +1,9 @@
 import { keyword, type SqlSyntax, type Token, tokens } from '../../../databases/sql/lexer.js';
 import { ScriptError } from '../../../support/errors.js';
-import type { Change } from '../table-changes.js';
 import { readAlterTable } from './alter-table.js';
 import { Cursor, type SqlText } from './cursor.js';
 import { readStatement, skipModifiers } from './statements.js';
+import type { Change } from './table-changes.js';
 
 export interface SqlReading {
   syntax: SqlSyntax;
@@ -21,7 +21,7 @@ function isInert(text: SqlText, all: readonly Token[]): boolean {
   return !sql.sees('TABLE|INDEX|VIEW|SEQUENCE|SCHEMA');
 }
 
-/** Whether a statement that lint reads starts here. It may be inside a block, or follow another with no semicolon. */
+/** Whether a statement that can be read starts here. It may be inside a block, or follow another with no semicolon. */
 function startsStatement(all: readonly Token[], index: number): boolean {
   const [before, word, next] = [keyword(all[index - 1]), keyword(all[index]), keyword(all[index + 1])];
   if (word === 'ALTER' || word === 'DROP')

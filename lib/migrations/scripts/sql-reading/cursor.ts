@@ -1,5 +1,5 @@
 import { keyword, type Token, unquote } from '../../../databases/sql/lexer.js';
-import type { TableName } from '../table-changes.js';
+import type { TableName } from './table-changes.js';
 
 export interface SqlText {
   sql: string;

@@ -1,29 +1,24 @@
 import type { Queryable } from '../queryable.js';
-import { SqlFailure } from '../sql-failure.js';
-import { keyword, tokens } from '../sql/lexer.js';
-import { openingWords, syntax } from './syntax.js';
+import { tokens } from '../sql/lexer.js';
+import { syntax } from './syntax.js';
 
-/** Tracks the variables that scripts touch, since MySQL can neither list nor reset them without dropping the lock. */
-export class SessionState {
+/** Tracks the user variables that a script names, since MySQL can neither list nor reset them without dropping the lock. */
+export class ScriptVariables {
   private readonly userVariables = new Set<string>();
-  private readonly settings = new Set<string>();
   private hasInserted = false;
 
-  notice(sql: string): void {
-    const words = openingWords(sql);
-    this.hasInserted ||= /^(INSERT|REPLACE|CALL) /.test(words);
-    const isSet = words.startsWith('SET ');
-    if (!isSet && !sql.includes('@')) return;
+  notice(sql: string, words: string): void {
+    this.hasInserted ||= /^(INSERT|REPLACE|CALL|EXECUTE|LOAD) /.test(words) || /LAST_INSERT_ID/i.test(sql);
+    if (!sql.includes('@')) return;
     const all = [...tokens(sql, syntax)];
     for (const [index, token] of all.entries()) {
-      const [before, previous, next] = [all[index - 2], all[index - 1], all[index + 1]];
+      const [before, previous] = [all[index - 2], all[index - 1]];
       // `user@host` and `@@setting` have something glued to the front of the `@`.
       const afterOneAt =
         previous?.text === '@' &&
         !(before?.end === previous.start && (before.kind !== 'symbol' || before.text === '@'));
       if (afterOneAt && (token.kind === 'word' || token.kind === 'quoted'))
         this.userVariables.add(`@${token.text.toLowerCase()}`);
-      else if (isSet && keyword(token) && next?.text === '=') this.settings.add(keyword(token));
     }
   }
 
@@ -39,18 +34,16 @@ export class SessionState {
     const columns = ['LAST_INSERT_ID()', ...names.map(literal)].map(
       (column, index) => `CAST(${column} AS CHAR) AS v${index}`,
     );
-    const [row = {}] = await database.query(`SELECT ${columns.join(', ')}`);
+    const [row = {}] = await database.query(`SELECT ${columns.join(', ')} LIMIT 1`);
     const assignments = names.map((name, index) => `, ${name} = ${String(row[`v${index + 1}`])}`);
     return `SET last_insert_id = ${String(row.v0)}${assignments.join('')}`;
   }
 
-  async reset(database: Queryable): Promise<void> {
-    for (const name of this.settings) {
-      await database.query(`SET SESSION ${name} = @@GLOBAL.${name}`).catch((error: unknown) => {
-        // The word before a `=` may be a column in a subquery, and no setting at all.
-        if (!(error instanceof SqlFailure)) throw error;
-      });
-    }
-    this.settings.clear();
+  /** Leaves them as a new connection has them. */
+  async clear(database: Queryable): Promise<void> {
+    if (!this.hasInserted && this.userVariables.size === 0) return;
+    await database.query(
+      `SET last_insert_id = 0${[...this.userVariables].map((name) => `, ${name} = NULL`).join('')}`,
+    );
   }
 }

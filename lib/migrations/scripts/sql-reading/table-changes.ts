@@ -1,4 +1,4 @@
-import type { Operation, Origin } from '../../databases/operations.js';
+import type { Operation } from '../../../databases/operations.js';
 
 export interface TableName {
   name: string;
@@ -60,8 +60,3 @@ export type ChangeKind = keyof ChangeFields;
 export type Change<Kind extends ChangeKind = ChangeKind> = {
   [Each in Kind]: { kind: Each; table: TableName } & ChangeFields[Each];
 }[Kind];
-
-/** What a script does, in order: changes, and what bears on its transaction. */
-export type Step = { at: Origin } & (
-  Change | { kind: 'begin' | 'commit' } | { kind: 'needsNoTransaction'; source: Operation | string }
-);

@@ -1,6 +1,6 @@
-import type { Change, TableName } from '../table-changes.js';
 import type { Cursor } from './cursor.js';
 import { isKey, readColumn, readColumnConstraints, readConstraint, readType } from './definitions.js';
+import type { Change, TableName } from './table-changes.js';
 
 type ActionReader = (sql: Cursor, table: TableName) => Change[];
 

@@ -1,6 +1,6 @@
-import type { Change, ColumnFacts, TableName } from '../table-changes.js';
 import type { Cursor } from './cursor.js';
 import { isKey, isOnline, readColumn, readConstraint } from './definitions.js';
+import type { Change, ColumnFacts, TableName } from './table-changes.js';
 
 const createModifiers =
   'OR|REPLACE|ALTER|GLOBAL|LOCAL|TEMP|TEMPORARY|UNLOGGED|VIRTUAL|UNIQUE|BITMAP|CLUSTERED|NONCLUSTERED|COLUMNSTORE|FULLTEXT|SPATIAL|MATERIALIZED|FORCE';
@@ -12,6 +12,7 @@ export function skipModifiers(sql: Cursor): void {
 
 function create(sql: Cursor, source: string): Change[] {
   const materialized = sql.sees('MATERIALIZED');
+  const replaces = sql.sees('OR', 'REPLACE', 'TABLE');
   skipModifiers(sql);
   if (sql.take('INDEX')) {
     const concurrently = sql.take('CONCURRENTLY');
@@ -27,7 +28,13 @@ function create(sql: Cursor, source: string): Change[] {
   const ifAbsent = sql.take('IF', 'NOT', 'EXISTS');
   const table = sql.table();
   if (isView && !materialized) return [{ kind: 'createView', table }];
-  return [{ kind: 'createTable', table, ifAbsent, columns: readColumns(sql.group()?.items() ?? [], table) }];
+  const created: Change = {
+    kind: 'createTable',
+    table,
+    ifAbsent,
+    columns: readColumns(sql.group()?.items() ?? [], table),
+  };
+  return replaces ? [{ kind: 'dropTable', table }, created] : [created];
 }
 
 function readColumns(items: Cursor[], table: TableName): ColumnFacts[] {

@@ -1,5 +1,5 @@
-import type { Change, ColumnFacts, ConstraintKind, TableName } from '../table-changes.js';
 import type { Cursor } from './cursor.js';
+import type { Change, ColumnFacts, ConstraintKind, TableName } from './table-changes.js';
 
 const clauseWords =
   'NOT|NULL|DEFAULT|PRIMARY|UNIQUE|REFERENCES|CHECK|CONSTRAINT|COLLATE|GENERATED|AS|IDENTITY|AUTO_INCREMENT|AUTOINCREMENT|COMMENT|AFTER|FIRST|USING|ON|CHARSET';

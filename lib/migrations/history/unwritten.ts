@@ -1,0 +1,40 @@
+import type { MigrationSetup } from '../migration-setup.js';
+import { isBlank } from '../scripts/blank-script.js';
+import type { Script } from '../scripts/script.js';
+import { adoptedScripts } from './adopted/prisma-and-typeorm.js';
+import { type CombinedHistory, pendingIn } from './combined-history.js';
+import { isPartial } from './read-history.js';
+
+type Found = Pick<CombinedHistory, 'dialect' | 'history'>;
+
+/** Whether a pending script stays so. Recorded now, it would never run once it has been filled in. */
+export async function isUnwritten(
+  setup: MigrationSetup,
+  { dialect, history }: Found,
+  script: Script,
+): Promise<boolean> {
+  if (isPartial(history.get(script.id))) return false;
+  // Whatever is wrong with it is reported when it is run.
+  if (!(await isBlank(script, dialect).catch(() => false))) return false;
+  return !adoptedScripts(setup.scripts).some((adopted) => adopted.script === script);
+}
+
+export function noticeOfUnwritten({ id, file, kind, migration }: Script): string {
+  const mark = migration
+    ? "have it call this.execute('')"
+    : `give it the line "${kind === 'sql' ? '--' : '//'} bcdb: empty"`;
+  return `Script ${id} (${file}) is empty, so it stays pending. Fill it in; or if it is empty on purpose, ${mark}.`;
+}
+
+/** The pending scripts, as those that a run would apply and those that it would pass over. */
+export async function splitPending(
+  setup: MigrationSetup,
+  found: CombinedHistory,
+): Promise<{ due: Script[]; unwritten: Script[] }> {
+  const pending = pendingIn(setup, found);
+  // One that is due decides the matter, and the rest need not be opened.
+  for (const [index, script] of pending.entries())
+    if (!(await isUnwritten(setup, found, script)))
+      return { due: pending.slice(index), unwritten: pending.slice(0, index) };
+  return { due: [], unwritten: pending };
+}
