@@ -11,6 +11,7 @@ import { parameterKinds } from './column-kinds.js';
 import { Counters } from './counters.js';
 import { exactly } from './exact-types.js';
 import type { Link } from './link.js';
+import { ParameterTypes } from './parameter-types.js';
 import { quoteName } from './quote-name.js';
 import { isTransactional, mayStopHalfWay, observe, outcome } from './recovery.js';
 import { ScriptObjects } from './script-objects.js';
@@ -28,6 +29,7 @@ const idleSeconds = 60;
 export class MysqlSession implements Session {
   private readonly lockName: string;
   private readonly counters = new Counters();
+  private readonly parameterTypes = new ParameterTypes();
   private readonly objects = new ScriptObjects(this);
   private readonly settings = new SessionSettings(this);
   private variables = new ScriptVariables();
@@ -112,7 +114,7 @@ export class MysqlSession implements Session {
       this.inTransaction && sql.includes(':=') ? await this.variables.capture(this) : undefined;
     const work = async (): Promise<Row[]> => {
       const options = params && { params, ...(await exactly(this.link, sql, params.length > 0)) };
-      const result = await this.link.send(sql, options);
+      const result = await this.link.send(this.parameterTypes.textFor(sql, params ?? []), options);
       await this.counters.hear(sql, result, this);
       await this.objects.notice(sql, words);
       return params ? withRowNotes(result.rows) : [];

@@ -36,7 +36,7 @@ export class StepwiseExecutor implements Executor {
   /** Between the script's own BEGIN and COMMIT. */
   private grouped = false;
   /** What the script has said of its next or open transaction, before that began. */
-  private transactionModes: string[] = [];
+  private transactionModes: Statement[] = [];
 
   static async start(run: Run, compiled: CompiledStep, retries: LockRetries): Promise<StepwiseExecutor> {
     const saved = await settledProgress(run, compiled.script.id);
@@ -63,7 +63,6 @@ export class StepwiseExecutor implements Executor {
       canStartOver: () => !isPartial(history.rows.get(compiled.script.id)),
       rewind: async () => {
         await session.restore?.(this.committedState, []);
-        for (const sql of this.transactionModes) await session.run([sql]);
       },
     });
   }
@@ -91,7 +90,7 @@ export class StepwiseExecutor implements Executor {
       if (this.transaction.isOpen) await this.checkpoint();
       this.grouped = statement.role === 'begin';
       if (isControl) session.passOver?.();
-      else await this.setTransactionMode(statement);
+      else this.transactionModes.push(statement);
     } else {
       rows = (await session.canRollBack(statement.sql))
         ? await this.runInTransaction(statement, values)
@@ -111,6 +110,7 @@ export class StepwiseExecutor implements Executor {
   private async skip(statement: Statement, values?: QueryValues): Promise<Row[]> {
     const index = this.seen;
     this.replay.skip(statement, index);
+    this.transactionModes = statement.precedesTransaction ? [statement] : [];
     this.count(statement, values);
     if (this.seen === this.resumeAt) await this.replay.finish(this.reached());
     return this.results.recall(index);
@@ -133,11 +133,10 @@ export class StepwiseExecutor implements Executor {
     return [];
   }
 
-  private async setTransactionMode(statement: Statement): Promise<void> {
-    await this.send([statement.sql]).catch((error: unknown) =>
-      Promise.reject(blame(statement, error) as Error),
-    );
-    this.transactionModes.push(statement.sql);
+  /** They are sent last of all, since even a read of the catalog would use them up. */
+  private async sendTransactionModes(): Promise<void> {
+    for (const mode of this.transactionModes)
+      await this.send([mode.sql]).catch((error: unknown) => Promise.reject(blame(mode, error) as Error));
   }
 
   /** Gives nothing if the statement turns out to refuse transactions. */
@@ -145,6 +144,7 @@ export class StepwiseExecutor implements Executor {
     const { run, transaction } = this;
     const standsAlone = !transaction.isOpen && !this.grouped && !this.compiled.recording.transaction;
     const send = async (begin: boolean): Promise<Row[]> => {
+      if (begin) await this.sendTransactionModes();
       if (begin) await run.session.run([], { begin });
       try {
         return await cancellable(run, async () => this.send(await expanded(run.session, statement), values));
@@ -181,6 +181,7 @@ export class StepwiseExecutor implements Executor {
     });
     const inDoubt = { ...this.reached(), observation, statement: excerpt(run, sql.join()).statement };
     await this.save({ ...before, inDoubt });
+    await this.sendTransactionModes();
     try {
       return await this.send(sql, values);
     } catch (error) {
@@ -210,6 +211,7 @@ export class StepwiseExecutor implements Executor {
 
   private async checkpoint(): Promise<void> {
     await this.save(await this.progress());
+    this.transactionModes = [];
     this.retries.madeProgress();
   }
 
@@ -230,7 +232,6 @@ export class StepwiseExecutor implements Executor {
       return [];
     };
     await this.transaction.send({ send, characters: 0, commits: true });
-    this.transactionModes = [];
     change.committed();
   }
 }

@@ -45,7 +45,7 @@ eachDatabase(({ kind, server, createDatabase }) => {
   });
 
   const filling = `CREATE TABLE a AS WITH RECURSIVE c (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM c WHERE i < 900) SELECT x.i FROM c x, c y`;
-  const lesser = ({ url, name }) => url.replace(/keeper:[^@]*/, `lesser_${name}:lesser`);
+  const lesser = ({ url, name }) => url.replace(/keeper[^@]*/, `lesser_${name}:lesser`);
   // Each sets the server up, and gives the script and perhaps another URL.
   const notTheScripts = {
     sqlite: [['disk space', async () => [`PRAGMA max_page_count = 9; ${filling}`]]],

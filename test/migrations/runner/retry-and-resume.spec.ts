@@ -145,7 +145,7 @@ eachDatabase(({ kind, createDatabase }) => {
     const hotfix = listed('1-1', (m) =>
       m.execute('ALTER TABLE users ADD fixed integer; CREATE INDEX fix ON users (id)'),
     );
-    const onMessage = (text) => (text.slice(5).startsWith(sql) ? 'before' : undefined);
+    const onMessage = (text) => (text.endsWith(sql) || text.endsWith(`${sql}\0`) ? 'before' : undefined);
     const proxy = await proxyTo(db, { onMessage });
     expect((await failureOf(loggingMigrator({ url: proxy.url, scripts: [newer] }).migrate())).reason).toBe(
       'lost',

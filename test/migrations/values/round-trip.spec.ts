@@ -100,6 +100,17 @@ eachDatabase(({ kind, server, createDatabase }) => {
 
   if (kind === 'sqlite') return;
 
+  it('sends text as text where the same query has had a number', async () => {
+    const db = await createDatabase();
+    await db.query('CREATE TABLE a (s varchar(30))');
+    const given = [3, 0.5, '007', 1, 9223372036854775801n, '1e3', 2.5];
+    async function fill(m) {
+      for (const value of given) await m.query('INSERT INTO a VALUES (?)', [value]);
+    }
+    await migratorOf(db, [fill]).migrate();
+    expect(await values(db, 'SELECT s FROM a')).toEqual(given.map(String));
+  });
+
   it('writes what the script has changed, not what was read', async () => {
     const db = await createDatabase();
     await db.query(
