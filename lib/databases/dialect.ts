@@ -31,6 +31,8 @@ export interface Statement {
   opensTransaction?: true;
   /** It sets up the next transaction, and is sent just before that begins. */
   precedesTransaction?: true;
+  /** What it does ends, or only begins, with the next COMMIT. */
+  dependsOnCommit?: true;
   /** The temporary table or view that it creates, in lower case. */
   temporaryTable?: string;
   /** The script must have opted out of its transaction. */

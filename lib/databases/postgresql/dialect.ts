@@ -21,7 +21,7 @@ import { isExpression, type LiteralStyle, numericSize, stringLength } from '../s
 import { zonedText } from '../values/dates.js';
 import { kindOfType } from './exact-types.js';
 import { defaultAs, isText, lossCondition, readColumn } from './retype.js';
-import { quoteText, refusesTransaction, splitRules, syntax } from './syntax.js';
+import { dependsOnCommit, quoteText, refusesTransaction, splitRules, syntax } from './syntax.js';
 
 const renamedTypes: Partial<Record<PortableType, string>> = {
   float: 'REAL',
@@ -79,6 +79,7 @@ export class PostgresDialect extends StandardDialect {
     if (refusesTransaction(sql, words)) statement.needsNoTransaction = true;
     // Both must come before the first query, which fixes the transaction's snapshot.
     if (/^(SET (LOCAL |SESSION )?TRANSACTION(_\w+)?|LOCK) /.test(words)) statement.opensTransaction = true;
+    if (dependsOnCommit(sql, words)) statement.dependsOnCommit = true;
     return statement;
   }
 

@@ -11,6 +11,7 @@ const failureKinds: Partial<Record<string, FailureKind>> = {
   '40P01': 'lock-timeout',
   '25001': 'needs-no-transaction',
   '2D000': 'needs-no-transaction',
+  '55P04': 'needs-no-transaction',
   '25006': 'read-only',
   '57014': 'stopped',
   '40001': 'server',

@@ -59,7 +59,7 @@ export class RunnerSettings {
     this.apply = `SELECT ${setConfig(values, false)}`;
     this.reset = [
       ...['RESET ALL', 'RESET SESSION AUTHORIZATION', 'RESET ROLE', 'CLOSE ALL', 'DEALLOCATE ALL'],
-      ...['DISCARD TEMP', 'DISCARD SEQUENCES', this.apply],
+      ...['DISCARD TEMP', 'DISCARD SEQUENCES', 'UNLISTEN *', this.apply],
     ];
     const guarded = [...values].filter(
       ([name]) => isRoleSetting(name) || /^((lock|statement)_timeout|synchronous_commit)$/.test(name),

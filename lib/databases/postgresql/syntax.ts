@@ -88,3 +88,10 @@ export const refusesTransaction = (sql: string, words = opening(sql, syntax)): b
   concurrentOpening.test(words) ||
   /^(VACUUM|(CREATE|DROP) (DATABASE|TABLESPACE)|ALTER SYSTEM)\b/.test(words) ||
   concurrentDetach(sql) !== undefined;
+
+export const dependsOnCommit = (sql: string, words: string): boolean =>
+  /^SET (LOCAL|CONSTRAINTS|TRANSACTION|SESSION CHARACTERISTICS|(SESSION )?DEFAULT_TRANSACTION_\w+) /.test(
+    words,
+  ) ||
+  (/^CREATE (\w+ )?TEMP/.test(words) && /\bON\s+COMMIT\s+(DELETE|DROP)\b/i.test(sql)) ||
+  (words.includes('SET_CONFIG (') && /,\s*true\s*\)/i.test(sql));

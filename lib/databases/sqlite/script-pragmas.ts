@@ -1,6 +1,7 @@
 import type Sqlite from 'better-sqlite3';
 import { ScriptError } from '../../support/errors.js';
 import { quoteName } from '../sql/values.js';
+import { type Pragma, pragmaSetBy } from './syntax.js';
 
 // The pragmas that belong to a connection, and not to its file.
 const connectionPragmas = `analysis_limit automatic_index busy_timeout cache_size cache_spill cell_size_check
@@ -12,20 +13,13 @@ const connectionPragmas = `analysis_limit automatic_index busy_timeout cache_siz
 const autoVacuumModes = ['none', 'full', 'incremental'];
 
 /** A pragma that sets how the file itself is kept. In a transaction, or once it has a table, SQLite ignores some. */
-export interface FilePragma {
-  name: string;
-  value: string;
+export function filePragma(sql: string): Pragma | undefined {
+  const pragma = pragmaSetBy(sql);
+  const isOfFile = pragma && /^(journal_mode|page_size|auto_vacuum|encoding)$/.test(pragma.name);
+  return isOfFile && (pragma.schema ?? 'main') === 'main' ? pragma : undefined;
 }
 
-export function filePragma(sql: string): FilePragma | undefined {
-  const [, name, value = ''] =
-    /^PRAGMA\s+(?:main\s*\.\s*)?(journal_mode|page_size|auto_vacuum|encoding)\s*[=(]\s*['"]?([\w-]+)/i.exec(
-      sql,
-    ) ?? [];
-  return name === undefined ? undefined : { name: name.toLowerCase(), value };
-}
-
-export function isInEffect(file: Sqlite.Database, { name, value }: FilePragma): boolean {
+export function isInEffect(file: Sqlite.Database, { name, value }: Pragma): boolean {
   const plain = (given: unknown): string => {
     const text = String(given).toLowerCase().replace('-', '');
     return (name === 'auto_vacuum' ? autoVacuumModes[Number(text)] : undefined) ?? text;
@@ -33,7 +27,7 @@ export function isInEffect(file: Sqlite.Database, { name, value }: FilePragma): 
   return file.memory || plain(file.pragma(name, { simple: true })) === plain(value);
 }
 
-export const ineffective = ({ name }: FilePragma, fix: string): ScriptError =>
+export const ineffective = ({ name }: Pragma, fix: string): ScriptError =>
   new ScriptError(`PRAGMA ${name} would have no effect here. ${fix}`);
 
 /** Remembers a connection's pragmas, and gives the function that undoes what a script has done to the connection. */

@@ -8,14 +8,8 @@ import { attempt } from './attempt.js';
 import { Counters } from './counters.js';
 import { FileLock } from './lock.js';
 import { childTablesQuery } from './rebuild.js';
-import {
-  type FilePragma,
-  filePragma,
-  ineffective,
-  isInEffect,
-  rememberConnection,
-} from './script-pragmas.js';
-import { droppedTable, refusesTransaction, suspendsForeignKeys } from './syntax.js';
+import { filePragma, ineffective, isInEffect, rememberConnection } from './script-pragmas.js';
+import { droppedTable, type Pragma, refusesTransaction, suspendsForeignKeys } from './syntax.js';
 
 export class SqliteSession implements Session {
   private readonly lock: FileLock;
@@ -24,8 +18,8 @@ export class SqliteSession implements Session {
   private restoreConnection?: () => void;
   /** Whether the script may have changed the connection: its pragmas, temporary objects or attached files. */
   private isTouched = false;
-  /** Whether the open transaction has had more than pragmas. */
-  private hasWork = false;
+  /** The open transaction's statements, for as long as they are all pragmas. */
+  private leadingPragmas?: string[];
   private mustSuspend = false;
   /** While foreign keys are suspended: how many rows broke them before the transaction. */
   private violationsBefore?: number;
@@ -72,19 +66,19 @@ export class SqliteSession implements Session {
       this.isTouched = true;
     }
     const pragma = isPragma ? filePragma(sql) : undefined;
-    this.hasWork ||= !isPragma;
+    if (!isPragma) this.leadingPragmas = undefined;
+    if (!pragma) this.leadingPragmas?.push(sql);
     const rows = await (pragma ? this.setOnFile(pragma, () => call(sql)) : call(replaced?.sql ?? sql));
     return replaced?.relabel(rows) ?? rows;
   }
 
   /** Makes such a pragma take effect as it would in the client, or refuses it. */
-  private async setOnFile(pragma: FilePragma, call: () => Promise<Row[]>): Promise<Row[]> {
+  private async setOnFile(pragma: Pragma, call: () => Promise<Row[]>): Promise<Row[]> {
     const { file } = this;
     if (await attempt(() => isInEffect(file, pragma))) return call();
     const { inTransaction } = file;
-    if (inTransaction && this.hasWork)
+    if (inTransaction && !this.leadingPragmas)
       throw ineffective(pragma, 'Put it first in the script, or add "-- bcdb: no-transaction".');
-    const defers = file.pragma('defer_foreign_keys', { simple: true });
     if (inTransaction) await attempt(() => file.exec('ROLLBACK'));
     const rows = await call();
     await attempt(() => {
@@ -97,7 +91,8 @@ export class SqliteSession implements Session {
           pragma,
           awaitsVacuum ? 'Follow it with VACUUM, in a script with "-- bcdb: no-transaction".' : 'Remove it.',
         );
-      if (inTransaction) file.exec(`BEGIN IMMEDIATE; PRAGMA defer_foreign_keys = ${Number(defers)}`);
+      if (inTransaction)
+        for (const sql of ['BEGIN IMMEDIATE', ...(this.leadingPragmas ?? [])]) file.exec(sql);
     });
     return rows;
   }
@@ -144,7 +139,7 @@ export class SqliteSession implements Session {
 
   private begin(): void {
     if (this.mustSuspend) this.file.pragma('foreign_keys = OFF');
-    this.hasWork = false;
+    this.leadingPragmas = [];
     try {
       const isReadOnly = this.isTouched && this.file.pragma('query_only', { simple: true });
       this.file.exec(isReadOnly ? 'BEGIN' : 'BEGIN IMMEDIATE');

@@ -25,8 +25,10 @@ export const splitRules: SplitRules = {
 
 export const foreignKeysOff = 'PRAGMA foreign_keys = OFF';
 
-export const suspendsForeignKeys = (sql: string): boolean =>
-  /^PRAGMA\s+(\w+\.)?foreign_keys\s*[=(]\s*['"]?(OFF|0|FALSE|NO)\b/i.test(sql);
+export const suspendsForeignKeys = (sql: string): boolean => {
+  const pragma = pragmaSetBy(sql);
+  return pragma?.name === 'foreign_keys' && !/^(on|true|yes|0*[1-9]\d*)$/i.test(pragma.value);
+};
 
 /** `defer_foreign_keys` lasts for one transaction, so it alone among pragmas belongs inside. */
 export const refusesTransaction = (sql: string): boolean =>
@@ -37,4 +39,19 @@ export function droppedTable(sql: string): string | undefined {
   if (!/^DROP\b/i.test(sql) || opening(sql, syntax, 2) !== 'DROP TABLE') return undefined;
   const name = [...tokens(sql, syntax)].at(-1);
   return name && unquote(name);
+}
+
+export interface Pragma {
+  schema?: string;
+  name: string;
+  value: string;
+}
+
+/** The pragma that a statement sets, however it is quoted. */
+export function pragmaSetBy(sql: string): Pragma | undefined {
+  if (!/^PRAGMA\b/i.test(sql)) return undefined;
+  const words = Array.from(tokens(sql, syntax), (token) => unquote(token).toLowerCase()).slice(1);
+  const schema = words[1] === '.' ? words.splice(0, 2)[0] : undefined;
+  const [name = '', sign, ...value] = words;
+  return sign === undefined ? undefined : { schema, name, value: value.join('').replace(/\)$/, '') };
 }

@@ -17,8 +17,15 @@ const isFull = (statements: number, characters: number): boolean =>
   statements > 500 || characters > 256 * 1024;
 
 /** Whether a script goes out as a single batch, and needs nothing before or after it. */
-export function isOneBatch({ recording, needsSession, statements, characters }: CompiledStep): boolean {
-  return recording.transaction && !recording.first.query && !needsSession && !isFull(statements, characters);
+export function isOneBatch(compiled: CompiledStep): boolean {
+  const { recording, needsSession, needsOwnCommits, statements, characters } = compiled;
+  return (
+    recording.transaction &&
+    !recording.first.query &&
+    !needsSession &&
+    !needsOwnCommits &&
+    !isFull(statements, characters)
+  );
 }
 
 /** Runs a script and its history row in one transaction, and unless it must read, in one round trip. */

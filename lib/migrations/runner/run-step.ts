@@ -12,6 +12,7 @@ async function attempt(run: Run, compiled: CompiledStep, retries: LockRetries): 
   const atomic =
     setup.database.transactionalDdl &&
     compiled.recording.transaction &&
+    !compiled.needsOwnCommits &&
     !isPartial(history.rows.get(compiled.script.id));
   const executor = atomic
     ? new AtomicExecutor(run, compiled, retries)

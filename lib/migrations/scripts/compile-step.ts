@@ -11,6 +11,8 @@ import { sourceHash } from './source-hash.js';
 interface SqlSummary {
   /** Whether it reads the catalog, changes session settings or sets up its own transaction. */
   needsSession: boolean;
+  /** Whether a statement would do something else if the script's own BEGIN or COMMIT before it were left out. */
+  needsOwnCommits: boolean;
   /** The size of its SQL. */
   statements: number;
   characters: number;
@@ -35,7 +37,8 @@ export function checkSegment(
   transaction: boolean,
   digest?: Digest,
 ): SqlSummary {
-  const summary = { needsSession: false, statements: 0, characters: 0 };
+  const summary = { needsSession: false, needsOwnCommits: false, statements: 0, characters: 0 };
+  let [dependsOnCommit, hasPassedCommit] = [false, false];
   const asked = query && { kind: 'execute' as const, sql: query.sql };
   for (const operation of asked ? [...operations, asked] : operations) {
     if (operation.kind !== 'execute') digest?.addOperation(operation);
@@ -44,6 +47,9 @@ export function checkSegment(
         digest?.addStatement(statement, operation === asked ? query?.params : []);
       summary.needsSession ||=
         statement.role === 'session' || (statement.expand ?? statement.opensTransaction) !== undefined;
+      if (statement.role === 'begin' || statement.role === 'commit') hasPassedCommit ||= dependsOnCommit;
+      else summary.needsOwnCommits ||= hasPassedCommit;
+      dependsOnCommit ||= statement.dependsOnCommit === true;
       summary.statements++;
       summary.characters += statement.sql.length;
       if (transaction && statement.needsNoTransaction) {

@@ -72,7 +72,7 @@ eachDatabase(({ kind, server, createDatabase }) => {
       expect(call).toBeGreaterThan(boundaries.length * 2);
     }, 300_000);
 
-    it('stops between scripts on SIGTERM', async () => {
+    it('ends on SIGTERM with whole scripts only', async () => {
       const db = await createDatabase();
       const files = range(100).map((n) => [
         `1/${n}_s.up.sql`,
@@ -83,7 +83,11 @@ eachDatabase(({ kind, server, createDatabase }) => {
       running.child.kill('SIGTERM');
       const { signal, stderr } = await running.done;
       const reported = stderr.match(/^up /gm).length;
-      expect([signal, reported < 100, (await tables(db)).length - 1]).toEqual(['SIGTERM', true, reported]);
+      expect([signal, reported < 100]).toEqual(['SIGTERM', true]);
+      // It may end between a commit and its line of the log.
+      const made = (await tables(db)).length - 1;
+      expect([reported, reported + 1]).toContain(made);
+      expect(await values(db, 'SELECT count(*) FROM bcdb_migrations')).toEqual([made]);
     });
     return;
   }

@@ -5,7 +5,8 @@ import { columns } from '../../support/catalog.js';
 import { eachDatabase } from '../../support/each-database.js';
 import { freePort, until } from '../../support/process.js';
 import { proxyTo } from '../../support/proxy.js';
-import { failureOf, migratorOf, states, stepsOf } from '../../support/scripts.js';
+import { failureOf, loggingMigrator, migratorOf, states, stepsOf } from '../../support/scripts.js';
+import { tempDir, writeFiles } from '../../support/temp.js';
 import { password } from '../../support/test-database.js';
 import { mark, marks } from './support.js';
 
@@ -124,12 +125,14 @@ eachDatabase(({ kind, server, createDatabase }) => {
 
   it('sends one query when nothing is pending', async () => {
     const db = await createDatabase();
-    await migratorOf(db, [() => {}]).migrate();
+    const dir = tempDir({ '1/1_a.up.sql': 'SELECT 1', '1/2_b.up.sql': 'SELECT 2' });
+    await loggingMigrator({ url: db.url, dir }).migrate();
+    writeFiles(dir, { '1/2_b.up.sql': '-- Touched, so that it is compared.\nSELECT 2' });
     const queries = [];
     const proxy = await proxyTo(db, {
       onMessage: (text) => void (/SELECT|BEGIN|LOCK/i.test(text) && queries.push(text)),
     });
-    await migratorOf(proxy, [() => {}]).migrate();
+    await loggingMigrator({ url: proxy.url, dir }).migrate();
     await proxy.close();
     expect(queries).toEqual([expect.stringContaining('bcdb_migrations')]);
   });

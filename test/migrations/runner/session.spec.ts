@@ -1,6 +1,8 @@
 import { tables, values } from '../../support/catalog.js';
 import { eachDatabase } from '../../support/each-database.js';
+import { bcdb } from '../../support/process.js';
 import { failureOf, migratorOf, states } from '../../support/scripts.js';
+import { tempDir } from '../../support/temp.js';
 import { range } from '../fleet/support.js';
 
 const running = (sql, transaction = true) => ({ transaction, up: (m) => m.execute(sql) });
@@ -90,6 +92,18 @@ eachDatabase(({ kind, server, createDatabase }) => {
       ]);
     });
 
+    it('keeps the pragmas before such a one, however it is spelt', async () => {
+      const db = await createDatabase();
+      const sql = `PRAGMA user_version = 7; PRAGMA "page_size" (8192); pragma [main] . /* */ journal_mode = 'WAL'`;
+      await migratorOf(db, [running(sql)]).migrate();
+      expect(
+        await values(
+          db,
+          'SELECT user_version || page_size || journal_mode FROM pragma_user_version, pragma_page_size, pragma_journal_mode',
+        ),
+      ).toEqual(['78192wal']);
+    });
+
     it('refuses such a pragma in the middle of a transaction', async () => {
       const db = await createDatabase();
       const migrator = migratorOf(db, [running('CREATE TABLE a (n integer); PRAGMA journal_mode = WAL')]);
@@ -143,6 +157,37 @@ eachDatabase(({ kind, server, createDatabase }) => {
     expect(await values(db, `SELECT tableowner FROM pg_tables WHERE schemaname = 'studio'`)).toEqual(
       Array(3).fill('owning'),
     );
+  });
+
+  it.each([
+    ['BEGIN; SET LOCAL geqo_effort = 1; COMMIT', `current_setting('geqo_effort')`, '5'],
+    [`BEGIN; SELECT set_config('geqo_effort', '1', true); COMMIT`, `current_setting('geqo_effort')`, '5'],
+    [
+      'SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL SERIALIZABLE; BEGIN',
+      isolation,
+      'serializable',
+    ],
+    ['BEGIN; CREATE TEMP TABLE t ON COMMIT DELETE ROWS AS SELECT 1; COMMIT', '(SELECT count(*) FROM t)', '0'],
+  ])('really commits where that shows: %s', async (sql, probe, expected) => {
+    const db = await createDatabase();
+    await migratorOf(db, [running(`${sql}; CREATE TABLE seen AS SELECT ${probe}::text; COMMIT`)]).migrate();
+    expect(await values(db, 'TABLE seen')).toEqual([expected]);
+  });
+
+  it('leaves no listener behind from one session to the next', async () => {
+    const db = await createDatabase();
+    const scripts = range(12).map((n) => [
+      [`1/${n}_t.up.sql`, `CREATE TABLE t${n} ()`],
+      [`1/${n}_t.down.sql`, `DROP TABLE t${n}`],
+    ]);
+    const { code, stderr } = await bcdb([
+      'verify',
+      '--url',
+      db.url,
+      '--dir',
+      tempDir(Object.fromEntries(scripts.flat())),
+    ]);
+    expect([code, stderr]).toEqual([0, expect.not.stringContaining('MaxListeners')]);
   });
 
   it('leaves a deferred constraint to fail the script that broke it', async () => {

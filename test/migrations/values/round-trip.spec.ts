@@ -100,6 +100,24 @@ eachDatabase(({ kind, server, createDatabase }) => {
 
   if (kind === 'sqlite') return;
 
+  it('keeps an adopted TypeORM class on local time, as TypeORM has it', async () => {
+    const db = await createDatabase();
+    await db.query(`CREATE TABLE a (at ${kind === 'mysql' ? 'datetime' : 'timestamp'}(6))`);
+    await db.query(`INSERT INTO a VALUES ('2020-06-01 12:00:00.000009')`);
+    const script = `import { fromTypeOrm } from 'nestjs-bcdb/typeorm-migration';
+      export default fromTypeOrm(class Copy1700000000000 { async up(runner) {
+        const [{ at }] = await runner.query('SELECT at FROM a');
+        console.log(at.toISOString());
+        for (const value of [at, new Date(2020, 5, 1, 12)]) await runner.query('INSERT INTO a VALUES (${kind === 'mysql' ? '?' : '$1'})', [value]);
+      } });`;
+    const cwd = tempProject({ 'db/migrate/1/1_copy.mjs': script });
+    const { stdout } = await bcdb(['migrate', '--url', db.url], { cwd, env: { TZ: 'Europe/Oslo' } });
+    expect(stdout).toBe('2020-06-01T10:00:00.000Z\n');
+    expect(
+      await db.query(`SELECT 1 FROM a WHERE at BETWEEN '2020-06-01 12:00:00' AND '2020-06-01 12:00:01'`),
+    ).toHaveLength(3);
+  });
+
   it('sends text as text where the same query has had a number', async () => {
     const db = await createDatabase();
     await db.query('CREATE TABLE a (s varchar(30))');
