@@ -20,6 +20,22 @@ function entryFiles() {
   return [...Object.values(exports).flatMap((entry) => entry.import?.default ?? []), ...Object.values(bin)];
 }
 
+/** Importing one of Node's modules runs all its lazy getters, and so loads much that a boot never uses. */
+const withPlainBuiltins = (code) =>
+  code.replace(
+    /^import (\{.*\}) from ('node:.*');$/gm,
+    (_, names, id) => `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
+  );
+
+/** `pg` is CommonJS, and importing it starts Node's lexer for export names. The import stays for an app's bundler to see. */
+function withRequiredDriver(code) {
+  const imported = "() => import('pg')";
+  if (!code.includes(imported)) throw new Error(`The boot chunk no longer has ${imported}`);
+  const required =
+    "{ default: process.getBuiltinModule('node:module').createRequire(import.meta.url)('pg') }";
+  return code.replace(imported, `async () => { try { return ${required}; } catch { return import('pg'); } }`);
+}
+
 /** Replaces the JavaScript that `tsc` wrote in `dir`. The declarations stay as they are. */
 export async function bundle(dir) {
   const nameOf = (file) => relative(dir, file).replaceAll(sep, '/').replace(/\.js$/, '');
@@ -44,6 +60,12 @@ export async function bundle(dir) {
         roots.map((root) => resolve(dir, 'lib', `${root}.js`)),
       ]),
     ),
+    plugins: [
+      {
+        renderChunk: (code, { name }) =>
+          name === 'boot' ? withPlainBuiltins(withRequiredDriver(code)) : null,
+      },
+    ],
     hoistTransitiveImports: false,
     minifyInternalExports: false,
     generatedCode: 'es2015',

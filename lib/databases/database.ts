@@ -20,7 +20,7 @@ export interface Connection extends Queryable {
   startSession(options: SessionOptions): Promise<Session>;
   /** Drops the line at once. Every call, running or later, throws `reason`. */
   abandon?(reason: Error): void;
-  /** Never throws. */
+  /** Never throws, also when it is called again. */
   close(): Promise<void>;
 }
 

@@ -17,8 +17,8 @@ export interface MigrationSetup extends Scripts {
   lockRetries: number;
   startupTimeoutMs?: number;
   checkEdits: boolean;
-  /** The hash of each script's file, in their order, where they are being worked out already. */
-  fileHashes?: () => Promise<string[]>;
+  /** It was asked for, so all of it is done before the call returns. */
+  awaitsEditCheck: boolean;
   logger: MigrationLogger;
   signal?: AbortSignal;
 }
@@ -40,6 +40,7 @@ export async function createSetup(
     lockRetries: options.lockRetries ?? 30,
     startupTimeoutMs: options.startupTimeoutMs,
     checkEdits: options.checkEdits ?? environmentOf(options) !== 'production',
+    awaitsEditCheck: options.checkEdits === true,
     logger: options.logger ?? quietLogger,
     signal: options.signal,
   };

@@ -1,24 +1,25 @@
 import type { Connection } from '../databases/database.js';
 import { SqlFailure } from '../databases/sql-failure.js';
-import { checkApplied } from './history/check-applied.js';
+import { prepareBootCheck } from './history/check-applied.js';
 import { compareWithCode } from './history/compare-with-code.js';
 import { readHistory } from './history/read-history.js';
 import { type MigrationSetup, warnOfUnusedSql } from './migration-setup.js';
 import type { MigrationMode } from './options.js';
 import type { MigrationResult } from './result.js';
-import { startHashing } from './scripts/file-hash.js';
 import { withConnection } from './with-connection.js';
 
-/** One query, no lock and no script loaded. In any doubt it says no, and the runner looks properly. */
+/** One query, no lock and no script loaded. If it says yes, it has closed the connection. In any doubt it says no, and the runner looks properly. */
 async function isUpToDate(setup: MigrationSetup, connection: Connection): Promise<boolean> {
   const reading = readHistory(connection, setup.table).catch((error: unknown) => {
     if (error instanceof SqlFailure) return undefined;
     throw error;
   });
   // The files are read while the server answers.
-  const [history] = await Promise.all([reading, setup.fileHashes?.()]);
+  const check = prepareBootCheck(setup);
+  const history = await reading;
   if (!history || !setup.scripts.every(({ id }) => history.get(id)?.state === 'applied')) return false;
-  await checkApplied(setup, history);
+  await connection.close();
+  await check(history);
   const warning = history.size > setup.scripts.length && compareWithCode(setup, history);
   if (warning) setup.logger.warn(warning);
   return true;
@@ -26,13 +27,9 @@ async function isUpToDate(setup: MigrationSetup, connection: Connection): Promis
 
 /** What a boot does. Only when something is pending is the rest of the runner even imported. */
 export async function bringUpToDate(
-  given: MigrationSetup,
+  setup: MigrationSetup,
   mode: MigrationMode = 'apply',
 ): Promise<MigrationResult> {
-  const hashesFiles = given.checkEdits && given.dir !== undefined;
-  const setup = hashesFiles
-    ? { ...given, fileHashes: startHashing(given.scripts.map(({ file }) => file)) }
-    : given;
   await warnOfUnusedSql(setup);
   if (mode === 'wait') return (await import('./runner/check-and-wait.js')).waitForScripts(setup, isUpToDate);
   return withConnection(setup, { readOnly: mode === 'check', patient: true }, async (connection) => {

@@ -1,4 +1,3 @@
-import { Socket } from 'node:net';
 import type pg from 'pg';
 import { messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
@@ -55,7 +54,7 @@ export async function openPostgres(
     {
       look: async (isLast) => (await import('./look.js')).look(link, settings, openPostgres, isLast),
       cut: () => connection.stream.destroy(),
-      bytesRead: () => (connection.stream instanceof Socket ? connection.stream.bytesRead : 0),
+      bytesRead: () => (connection.stream as { bytesRead?: number }).bytesRead ?? 0,
     },
     mostUnsureMs,
   );
@@ -74,6 +73,10 @@ export async function openPostgres(
       return new PostgresSession(link, settings, options);
     },
     abandon: (reason) => watch.abandon(reason),
-    close: () => watch.close(() => client.end()),
+    // As libpq does, it says goodbye without waiting for the server's process to exit.
+    close: () =>
+      watch.close(() =>
+        Promise.race([client.end(), new Promise((sent) => connection.stream.once('finish', sent))]),
+      ),
   };
 }

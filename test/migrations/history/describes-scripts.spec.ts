@@ -2,7 +2,7 @@ import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { tables, values } from '../../support/catalog.js';
 import { eachDatabase } from '../../support/each-database.js';
-import { bcdb } from '../../support/process.js';
+import { bcdb, until } from '../../support/process.js';
 import {
   failureOf,
   loggingMigrator,
@@ -13,6 +13,7 @@ import {
 } from '../../support/scripts.js';
 import { tempDir, tempProject, writeFiles } from '../../support/temp.js';
 import { useSqlite } from '../../support/test-database.js';
+import { range } from '../fleet/support.js';
 
 const create = (table) => `CREATE TABLE ${table} (id integer);`;
 const warnings = ({ log }) => log.filter((line) => line.startsWith('warning'));
@@ -182,6 +183,21 @@ describe('from the command line', () => {
       expect([boot, code, stderr.match(/\w+(?<!up)\.sql/g)]).toEqual([boot, 0, ['3_forgotten.sql']]);
       expect(stderr).toContain('3_forgotten.up.sql');
     }
+  });
+
+  it('reads the older of many files after the boot, unless the check was asked for', async () => {
+    const { url } = await sqlite.createDatabase();
+    const dir = tempDir(Object.fromEntries(range(450).map((n) => [`1/${n}_s.up.sql`, `SELECT ${n}`])));
+    await loggingMigrator({ url, dir }).migrate();
+    writeFiles(dir, { '1/3_s.up.sql': 'SELECT 0', '1/449_s.up.sql': 'SELECT 0' });
+    const [asked, booting] = [loggingMigrator({ url, dir, checkEdits: true }), loggingMigrator({ url, dir })];
+    const named = (migrator) => warnings(migrator).map((line) => line.match(/1-\d+/)[0]);
+    await asked.migrate();
+    expect(named(asked)).toEqual(['1-3', '1-449']);
+    await booting.migrate();
+    expect(named(booting)).toEqual(['1-449']);
+    await until(() => booting.log.length > 1);
+    expect(named(booting)).toEqual(['1-449', '1-3']);
   });
 
   it('tells listed classes apart by what they do, since a bundler renames them', async () => {
