@@ -27,13 +27,25 @@ const withPlainBuiltins = (code) =>
     (_, names, id) => `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${id});`,
   );
 
-/** `pg` is CommonJS, and importing it starts Node's lexer for export names. The import stays for an app's bundler to see. */
+/** Its text goes into the boot chunk. The import stays for an app's bundler to see. */
+async function loadPg() {
+  // Where there is no `navigator`, as on Node 20, `pg` loads all of `fetch` to see whether it runs on Cloudflare.
+  const lacksNavigator = !('navigator' in globalThis);
+  if (lacksNavigator) globalThis.navigator = { userAgent: 'Node.js' };
+  try {
+    // It is CommonJS, and an import would start Node's lexer for export names.
+    return { default: process.getBuiltinModule('node:module').createRequire(import.meta.url)('pg') };
+  } catch {
+    return import('pg');
+  } finally {
+    if (lacksNavigator) delete globalThis.navigator;
+  }
+}
+
 function withRequiredDriver(code) {
   const imported = "() => import('pg')";
   if (!code.includes(imported)) throw new Error(`The boot chunk no longer has ${imported}`);
-  const required =
-    "{ default: process.getBuiltinModule('node:module').createRequire(import.meta.url)('pg') }";
-  return code.replace(imported, `async () => { try { return ${required}; } catch { return import('pg'); } }`);
+  return code.replace(imported, String(loadPg));
 }
 
 /** Replaces the JavaScript that `tsc` wrote in `dir`. The declarations stay as they are. */
