@@ -54,6 +54,13 @@ export class SqlFailure extends Error {
   }
 }
 
+/** Gives nothing if the server turns the statement down. A lost connection is still thrown. */
+export const unlessRefused = <Result>(work: Promise<Result>): Promise<Result | undefined> =>
+  work.catch((error: unknown) => {
+    if (error instanceof SqlFailure) return undefined;
+    throw error;
+  });
+
 /** Runs a batch on a driver that takes one statement at a time. */
 export async function runEach(
   statements: readonly string[],

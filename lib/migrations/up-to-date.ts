@@ -1,5 +1,5 @@
 import type { Connection } from '../databases/database.js';
-import { SqlFailure } from '../databases/sql-failure.js';
+import { unlessRefused } from '../databases/sql-failure.js';
 import { prepareBootCheck } from './history/check-applied.js';
 import { compareWithCode } from './history/compare-with-code.js';
 import { readHistory } from './history/read-history.js';
@@ -10,10 +10,7 @@ import { withConnection } from './with-connection.js';
 
 /** One query, no lock and no script loaded. If it says yes, it has closed the connection. In any doubt it says no, and the runner looks properly. */
 async function isUpToDate(setup: MigrationSetup, connection: Connection): Promise<boolean> {
-  const reading = readHistory(connection, setup.table).catch((error: unknown) => {
-    if (error instanceof SqlFailure) return undefined;
-    throw error;
-  });
+  const reading = unlessRefused(readHistory(connection, setup.table));
   // The files are read while the server answers.
   const check = prepareBootCheck(setup);
   const history = await reading;

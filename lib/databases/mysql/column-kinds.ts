@@ -1,6 +1,6 @@
 import type { ColumnKind } from '../operations.js';
 import type { Queryable } from '../queryable.js';
-import { keyword, type Token, tokens, unquote } from '../sql/lexer.js';
+import { keyword, nameAt, type Token, tokens, unquote } from '../sql/lexer.js';
 import type { ColumnDefinition } from '../sql/table-definition.js';
 import { readTable } from './stored-table.js';
 import { syntax } from './syntax.js';
@@ -29,14 +29,9 @@ export async function parameterKinds(database: Queryable, sql: string): Promise<
     (token) => !/^(INSERT|REPLACE|UPDATE|LOW_PRIORITY|IGNORE|INTO)$/.test(keyword(token)),
   );
   if (start < 1) return [];
-  const end = start + (all[start + 1]?.text === '.' ? 3 : 1);
-  const kinds = await columnKinds(
-    database,
-    all
-      .slice(start, end)
-      .map(({ text }) => text)
-      .join(''),
-  );
+  const table = nameAt(all, start);
+  const end = start + table.length;
+  const kinds = await columnKinds(database, table.map(({ text }) => text).join(''));
   const rowsAt = all.findIndex(
     (token, index) => index >= end && /^VALUES?$/.test(keyword(token)) && all[index + 1]?.text === '(',
   );

@@ -1,6 +1,6 @@
 import { ScriptError } from '../../support/errors.js';
 import type { Queryable } from '../queryable.js';
-import { SqlFailure } from '../sql-failure.js';
+import { unlessRefused } from '../sql-failure.js';
 import { replaceCalls, type Replaced } from '../sql/replace-calls.js';
 import type { Result } from './link.js';
 import { openingWords, syntax } from './syntax.js';
@@ -54,10 +54,7 @@ export class Counters {
   async hear(sql: string, { rows, summary }: Result, database: Queryable): Promise<void> {
     this.values.ROW_COUNT = String(summary?.affectedRows ?? -1);
     if (/SQL_CALC_FOUND_ROWS|^(CALL|EXECUTE)\b/i.test(sql)) {
-      const [row] = await database.query('SELECT FOUND_ROWS() AS found LIMIT 1').catch((error: unknown) => {
-        if (error instanceof SqlFailure) return [];
-        throw error;
-      });
+      const [row] = (await unlessRefused(database.query('SELECT FOUND_ROWS() AS found LIMIT 1'))) ?? [];
       if (row) this.values.FOUND_ROWS = String(row.found);
     } else {
       if (!summary || /^SELECT\b/i.test(sql))

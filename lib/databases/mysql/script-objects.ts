@@ -1,5 +1,5 @@
 import type { Queryable } from '../queryable.js';
-import { keyword, type Token, tokens, unquote } from '../sql/lexer.js';
+import { keyword, nameAt, type Token, tokens, unquote } from '../sql/lexer.js';
 import { quoteName } from './quote-name.js';
 import { quoteText, syntax } from './syntax.js';
 
@@ -24,8 +24,7 @@ export class ScriptObjects {
     if (words.startsWith('CREATE ')) {
       const start =
         all.findIndex((token) => keyword(token) === 'TABLE') + (words.includes(' IF NOT EXISTS') ? 4 : 1);
-      const name = all
-        .slice(start, start + (all[start + 1]?.text === '.' ? 3 : 1))
+      const name = nameAt(all, start)
         .map(({ text }) => text)
         .join('');
       if (!this.tables.has(name)) this.uncommittedTables.add(name);

@@ -1,5 +1,5 @@
 import type { Queryable } from '../queryable.js';
-import { SqlFailure } from '../sql-failure.js';
+import { unlessRefused } from '../sql-failure.js';
 import { quoteName } from './quote-name.js';
 import { quoteText } from './syntax.js';
 
@@ -29,12 +29,8 @@ export class SessionSettings {
 
   /** As SET ROLE takes it. MySQL gives a quoted list, and MariaDB one bare name or null. */
   private async role(): Promise<string> {
-    const [row] = await this.database
-      .query('SELECT CONVERT(CURRENT_ROLE() USING utf8mb4) AS role LIMIT 1')
-      .catch((error: unknown) => {
-        if (error instanceof SqlFailure) return [];
-        throw error;
-      });
+    const sql = 'SELECT CONVERT(CURRENT_ROLE() USING utf8mb4) AS role LIMIT 1';
+    const [row] = (await unlessRefused(this.database.query(sql))) ?? [];
     const role = (row?.role as string | null | undefined) ?? 'NONE';
     return /^(NONE$|`)/.test(role) ? role : quoteName(role);
   }
@@ -70,10 +66,8 @@ export class SessionSettings {
     for (const [name, value] of await this.variables()) {
       const before = variables.get(name);
       if (before === undefined || before === value || changing.test(name)) continue;
-      await this.database.query(`SET ${assignment(name, before)}`).catch((error: unknown) => {
-        // The list also has the server's global settings, which are no session's.
-        if (!(error instanceof SqlFailure)) throw error;
-      });
+      // The list also has the server's global settings, which are no session's.
+      await unlessRefused(this.database.query(`SET ${assignment(name, before)}`));
     }
     this.isTouched = this.setsRole = false;
   }

@@ -1,6 +1,6 @@
 import type { Outcome, Session } from '../database.js';
 import type { SqlFailure } from '../sql-failure.js';
-import { keyword, opening, type Token, tokens, unquote } from '../sql/lexer.js';
+import { keyword, nameAt, opening, type Token, tokens, unquote } from '../sql/lexer.js';
 import { truncate } from '../sql/names.js';
 import { concurrentDetach, syntax } from './syntax.js';
 
@@ -37,7 +37,7 @@ async function drop(session: Session, halfBuilt: Index[]): Promise<void> {
 
 /** The name that starts at `from`, with its schema, so that a later session finds it on any search path. */
 async function qualifiedAt(session: Session, all: Token[], from: number): Promise<string | undefined> {
-  const written = all.slice(from, all[from + 1]?.text === '.' ? from + 3 : from + 1);
+  const written = nameAt(all, from);
   const [row] = await session.query(
     `SELECT format('%I.%I', nspname, relname) AS name FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
      WHERE c.oid = to_regclass($1)`,

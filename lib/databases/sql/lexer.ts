@@ -127,3 +127,7 @@ export function unquote({ kind, text }: Token): string {
   const closer = text.slice(-1);
   return text.slice(1, -1).replaceAll(closer + closer, closer);
 }
+
+/** The tokens of the `name` or `schema.name` that starts at this index. */
+export const nameAt = (all: readonly Token[], start: number): Token[] =>
+  all.slice(start, start + (all[start + 1]?.text === '.' ? 3 : 1));

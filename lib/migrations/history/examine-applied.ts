@@ -36,6 +36,13 @@ export async function compareWithRow(
 export const hasOtherName = (script: Script, { name }: HistoryRow): boolean =>
   name !== '' && name.normalize() !== storedName(script).normalize();
 
+export const hasSameFiles = (script: Script, { note }: HistoryRow): boolean =>
+  note !== undefined && sourceHash(script)?.hash === note;
+
+/** Without a checksum to compare, the name decides. */
+export const isRowOf = (script: Script, row: HistoryRow, { result }: Comparison): boolean =>
+  result === 'same' || (result === 'unknown' && !hasOtherName(script, row));
+
 export const brokenWarning = ({ id, file }: Script, error: unknown): string =>
   `Script ${id} (${file}) was applied, but no longer runs: ${maskText(messageOf(error))}`;
 
@@ -76,9 +83,9 @@ export async function examine(
   for (const script of suspects) {
     const row = history.get(script.id) as HistoryRow;
     const isRenamed = hasOtherName(script, row);
-    const hasSameFiles = row.note !== undefined && sourceHash(script)?.hash === row.note;
-    if (!isRenamed && (hasSameFiles || !setup.checkEdits)) continue;
-    const comparison = hasSameFiles
+    const isUntouched = hasSameFiles(script, row);
+    if (!isRenamed && (isUntouched || !setup.checkEdits)) continue;
+    const comparison = isUntouched
       ? ({ result: 'same', source: row.note } as const)
       : await compareWithRow(setup, script, row);
     const error = comparison.result === 'broken' ? comparison.error : undefined;

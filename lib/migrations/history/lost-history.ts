@@ -2,8 +2,7 @@ import type { ListedTable } from '../../databases/database.js';
 import { BcdbError } from '../../support/errors.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import { listIds } from '../scripts/script.js';
-import { sourceHash } from '../scripts/source-hash.js';
-import { compareWithRow, hasOtherName } from './examine-applied.js';
+import { compareWithRow, hasOtherName, hasSameFiles, isRowOf } from './examine-applied.js';
 import { type History, type Reader, readHistory } from './read-history.js';
 
 // Enough scripts to tell two histories apart, without loading them all.
@@ -15,11 +14,9 @@ async function isOfTheseScripts(setup: MigrationSetup, history: History): Promis
   for (const script of setup.scripts.filter(({ id }) => history.has(id)).slice(0, mostCompared)) {
     const row = history.get(script.id);
     if (!row || row.state === 'reverted') continue;
-    const hasSameFiles = row.note !== undefined && sourceHash(script)?.hash === row.note;
-    const { result } = hasSameFiles ? { result: 'same' } : await compareWithRow(setup, script, row);
-    const isRenamed = hasOtherName(script, row);
-    if (result === 'same' || (result === 'unknown' && !isRenamed)) balance++;
-    else if (isRenamed) balance--;
+    if (hasSameFiles(script, row) || isRowOf(script, row, await compareWithRow(setup, script, row)))
+      balance++;
+    else if (hasOtherName(script, row)) balance--;
   }
   return balance > 0;
 }

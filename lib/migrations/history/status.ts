@@ -4,7 +4,7 @@ import type { ScriptState, ScriptStatus } from '../result.js';
 import { byPosition, type Script } from '../scripts/script.js';
 import { withConnection } from '../with-connection.js';
 import { readCombinedHistory } from './combined-history.js';
-import { brokenWarning, compareWithRow, hasOtherName, replacedMessage } from './examine-applied.js';
+import { brokenWarning, compareWithRow, hasOtherName, isRowOf, replacedMessage } from './examine-applied.js';
 import { findLostHistory } from './lost-history.js';
 import type { HistoryRow } from './read-history.js';
 
@@ -16,9 +16,8 @@ async function stateOf(setup: MigrationSetup, script: Script, row?: HistoryRow):
     if (comparison.error instanceof MissingPackageError) throw comparison.error;
     setup.logger.warn(brokenWarning(script, comparison.error));
   }
-  const isRenamed = hasOtherName(script, row);
-  if (comparison.result === 'same' || (comparison.result === 'unknown' && !isRenamed)) return 'applied';
-  if (isRenamed) setup.logger.warn(replacedMessage(setup, script, row));
+  if (isRowOf(script, row, comparison)) return 'applied';
+  if (hasOtherName(script, row)) setup.logger.warn(replacedMessage(setup, script, row));
   return 'changed';
 }
 

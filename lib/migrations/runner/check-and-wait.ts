@@ -1,5 +1,5 @@
 import type { Connection } from '../../databases/database.js';
-import { SqlFailure } from '../../databases/sql-failure.js';
+import { unlessRefused } from '../../databases/sql-failure.js';
 import { PendingScriptsError, WaitTimeoutError } from '../errors.js';
 import { checkApplied } from '../history/check-applied.js';
 import { readCombinedHistory } from '../history/combined-history.js';
@@ -38,10 +38,7 @@ export async function waitForScripts(
   let pending = setup.scripts;
   const look = async (connection: Connection): Promise<boolean> => {
     if (await isUpToDate(setup, connection)) return true;
-    pending = await pendingScripts(setup, connection).catch((error: unknown) => {
-      if (error instanceof SqlFailure) return pending;
-      throw error;
-    });
+    pending = (await unlessRefused(pendingScripts(setup, connection))) ?? pending;
     return pending.length === 0;
   };
   await poll(setup, {

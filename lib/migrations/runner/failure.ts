@@ -5,6 +5,7 @@ import { adviceOn, SqlFailure } from '../../databases/sql-failure.js';
 import { maskStatement, maskText, withoutEchoes } from '../../databases/sql/mask-secrets.js';
 import { BcdbError, FileSystemError, messageOf, ScriptError } from '../../support/errors.js';
 import { IrreversibleMigration, MigrationError } from '../errors.js';
+import { howToOptOut } from '../scripts/compile-step.js';
 import type { Step } from '../scripts/script.js';
 import type { Run } from './run.js';
 
@@ -52,8 +53,7 @@ export function excerpt(
 }
 
 function adviceFor(failure: SqlFailure | undefined, source?: StatementFailed['source']): string {
-  if (failure?.kind === 'needs-no-transaction')
-    return 'Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.';
+  if (failure?.kind === 'needs-no-transaction') return howToOptOut;
   const otherwise =
     source === 'history'
       ? 'Check that no script changes the history table.'

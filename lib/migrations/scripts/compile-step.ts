@@ -26,6 +26,9 @@ export interface CompiledStep extends Step, SqlSummary {
   source?: string;
 }
 
+export const howToOptOut =
+  'Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.';
+
 export function* statementsOf(dialect: Dialect, { operations }: Segment): Generator<Statement, void> {
   for (const operation of operations) yield* dialect.compile(operation);
 }
@@ -54,7 +57,7 @@ export function checkSegment(
       summary.characters += statement.sql.length;
       if (transaction && statement.needsNoTransaction) {
         throw new ScriptError(
-          `"${maskStatement(statement.sql, dialect.syntax).text.slice(0, 60)}" can't run in a transaction. Set transaction = false in the class, or add the line "-- bcdb: no-transaction" to a SQL script.`,
+          `"${maskStatement(statement.sql, dialect.syntax).text.slice(0, 60)}" can't run in a transaction. ${howToOptOut}`,
         );
       }
     }
