@@ -1,6 +1,6 @@
 import { UsageError } from '../support/errors.js';
 import type { Admin, TestServer } from './admin.js';
-import type { Schema, SchemaObject } from './catalog.js';
+import type { CatalogFollower, Schema, SchemaObject } from './catalog.js';
 import { connect } from './connect.js';
 import type { Connect, Inspection } from './database.js';
 import type { Queryable } from './queryable.js';
@@ -53,7 +53,13 @@ export async function openTestServer(settings: ConnectionSettings): Promise<Test
   );
 }
 
-const bookkeepingTables = ['bcdb_migrations', 'bering_version', '_prisma_migrations', 'typeorm_metadata'];
+/** The tables of migration tools, in lower case. They are no part of an app's schema. */
+export const bookkeepingTables = [
+  'bcdb_migrations',
+  'bering_version',
+  '_prisma_migrations',
+  'typeorm_metadata',
+];
 const relations = ['table', 'view', 'materialized view'];
 
 function sortKey({ kind, name, table, definition }: SchemaObject): string {
@@ -66,6 +72,16 @@ function sortKey({ kind, name, table, definition }: SchemaObject): string {
   return [...place, kind, name, definition].join('\0');
 }
 
+/** By code unit, so that neither the server's locale nor this machine's has a say. */
+export const sortSchema = (objects: Schema): Schema =>
+  objects
+    .map((object) => ({ object, key: sortKey(object) }))
+    .sort((left, right) => Number(left.key > right.key) - Number(left.key < right.key))
+    .map(({ object }) => object);
+
+const ignoring = (tables: readonly string[]): Set<string> =>
+  new Set([...bookkeepingTables, ...tables].map((name) => name.toLowerCase()));
+
 /**
  * The schema as the catalog has it, without column order, comments, counters, owners or the database's name.
  * The default history table and those of older tools are always left out.
@@ -75,12 +91,16 @@ export async function readSchema(
   settings: ConnectionSettings,
   { ignoreTables = [], schemas }: { ignoreTables?: readonly string[]; schemas?: readonly string[] } = {},
 ): Promise<Schema> {
-  const ignoredTables = new Set([...bookkeepingTables, ...ignoreTables].map((name) => name.toLowerCase()));
   const catalog = await (await inspectionOf(settings)).loadCatalog();
-  const objects = await catalog.readCatalog(connection, settings, { ignoredTables, schemas });
-  // By code unit, so that neither the server's locale nor this machine's has a say.
-  return objects
-    .map((object) => ({ object, key: sortKey(object) }))
-    .sort((left, right) => Number(left.key > right.key) - Number(left.key < right.key))
-    .map(({ object }) => object);
+  const options = { ignoredTables: ignoring(ignoreTables), schemas };
+  return sortSchema(await catalog.readCatalog(connection, settings, options));
+}
+
+/** Gives what `readSchema` would, for a database that is read after each of many changes. */
+export async function followSchema(
+  settings: ConnectionSettings,
+  ignoreTables: readonly string[],
+): Promise<CatalogFollower> {
+  const catalog = await (await inspectionOf(settings)).loadCatalog();
+  return catalog.followCatalog(settings, { ignoredTables: ignoring(ignoreTables) });
 }

@@ -8,8 +8,10 @@ export interface Scratch {
   settings: ConnectionSettings;
   /** Lets a session's commits skip waiting for the disk, which is most of a run's time. */
   withoutDurability?: string;
-  /** Makes it, empty. */
-  create(): Promise<void>;
+  /** Makes it: empty, or as a copy of its twin, to which nothing may be connected. */
+  create(original?: Scratch): Promise<void>;
+  /** Another like it, where a database can be copied. */
+  twin?(): Scratch;
   /** Ends its connections and removes it, if it is there. */
   drop(): Promise<void>;
   /** What a statement would do outside this database, as far as its text shows. Completes "It …". */

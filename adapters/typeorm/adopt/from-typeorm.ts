@@ -1,7 +1,7 @@
 import type { DataSourceOptions, MigrationInterface, NamingStrategyInterface } from 'typeorm';
 import type { DatabaseName } from '../../../lib/databases/settings/connection-settings.js';
 import { IrreversibleMigration } from '../../../lib/migrations/errors.js';
-import type { Origin } from '../../../lib/migrations/history/adopted/prisma-and-typeorm.js';
+import type { Origin } from '../../../lib/migrations/history/adopted/adopted-scripts.js';
 import { Migration, type MigrationClass } from '../../../lib/migrations/scripts/migration.js';
 import type { Direction } from '../../../lib/migrations/scripts/script.js';
 import { ScriptError } from '../../../lib/support/errors.js';

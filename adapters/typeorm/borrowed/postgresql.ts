@@ -1,4 +1,5 @@
 import { splitRules } from '../../../lib/databases/postgresql/syntax.js';
+import { lastingExtension } from '../../../lib/databases/sql/lasting-extension.js';
 import { arrayText } from '../../../lib/databases/values/forms.js';
 import type { Answer, TypeOrmDriver, Write } from './typeorm-driver.js';
 
@@ -20,7 +21,7 @@ function extensionsFor(sql: string): string[] {
   const code = sql.replace(/"[^"]*"|'[^']*'/g, (text) => (text.startsWith('"') ? '""' : "''"));
   return Object.entries(usedBy)
     .filter(([, use]) => use.test(code))
-    .map(([name]) => `CREATE EXTENSION IF NOT EXISTS "${name}"`);
+    .map(([name]) => lastingExtension.sql(name));
 }
 
 async function countInPlace({ script, sql, params, hasReturning }: Write): Promise<Answer> {

@@ -5,6 +5,7 @@ import { addMigrationOptions, type MigrationFlags, migratorOptions } from '../mi
 interface VerifyFlags extends MigrationFlags {
   late?: string[];
   drift?: boolean;
+  after?: string;
   json?: boolean;
 }
 
@@ -18,6 +19,10 @@ export function register(program: Command): void {
       '--late <id>',
       'also run this script after all the others, such as 1-4; may be repeated',
       collectIds,
+    )
+    .option(
+      '--after <id>',
+      'only apply the scripts up to this one, and check the rest (default: all that are not adopted)',
     )
     .option('--drift', 'instead, compare the selected database with what its applied scripts build')
     .option('--json', 'print JSON');

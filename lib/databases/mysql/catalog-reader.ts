@@ -3,7 +3,7 @@ import { canonical, foldedName, foldingWords, render, renderView, type Spelling 
 import { type Token, unquote } from '../sql/lexer.js';
 import { databaseQualifiers } from './catalog-qualifiers.js';
 import { quoteName } from './quote-name.js';
-import { syntax } from './syntax.js';
+import { quoteText, syntax } from './syntax.js';
 
 /** Keys are in lower case. A NULL is absent, as is a column that only the other server has. */
 export type TextRow = Partial<Record<string, string>>;
@@ -11,11 +11,21 @@ export type TextRow = Partial<Record<string, string>>;
 const spell: Spelling = (token) =>
   token.kind === 'quoted' ? foldedName(unquote(token), quoteName) : foldingWords(token);
 
+/** By view, the column that names a row's table or other object, where that is not `table_name`. */
+const nameColumns: Partial<Record<string, string>> = {
+  triggers: 'event_object_table',
+  routines: 'routine_name',
+  parameters: 'specific_name',
+  events: 'event_name',
+};
+
 /** Reads `information_schema` alike on MySQL and MariaDB, through either driver. */
 export class CatalogReader {
+  /** With `names`, only the tables and other objects of those names are read. */
   constructor(
     private readonly connection: Queryable,
     private readonly database: string,
+    private readonly names?: readonly string[],
   ) {}
 
   async query(sql: string): Promise<TextRow[]> {
@@ -30,7 +40,11 @@ export class CatalogReader {
 
   /** The current database's rows of a view. */
   rows(view: string, schemaColumn: string, columns = '*'): Promise<TextRow[]> {
-    return this.query(`SELECT ${columns} FROM information_schema.${view} WHERE ${schemaColumn} = DATABASE()`);
+    const named =
+      this.names && ` AND ${nameColumns[view] ?? 'table_name'} IN (${this.names.map(quoteText).join(', ')})`;
+    return this.query(
+      `SELECT ${columns} FROM information_schema.${view} WHERE ${schemaColumn} = DATABASE()${named ?? ''}`,
+    );
   }
 
   /** The server writes the database's name in front of every table. */

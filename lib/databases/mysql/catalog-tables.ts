@@ -22,6 +22,12 @@ function defaultOf(reader: CatalogReader, row: TextRow, mariadb: boolean): strin
   return extra.includes('DEFAULT_GENERATED') ? mysqlExpression(value) : quoteString(value);
 }
 
+/** MySQL keeps a default that was written in brackets as an expression, even a constant. */
+const defaultMeaning = (value: string): string =>
+  value
+    .replace(/^now\((\d*)\)$/, (_, digits: string) => `CURRENT_TIMESTAMP${digits && `(${digits})`}`)
+    .replace(/^\d+$/, "'$&'");
+
 async function columns(reader: CatalogReader, tables: TextRow[], mariadb: boolean): Promise<Schema> {
   const collations = new Map(tables.map((table) => [table.table_name, table.table_collation]));
   const wanted =
@@ -31,15 +37,19 @@ async function columns(reader: CatalogReader, tables: TextRow[], mariadb: boolea
     .map((row) => {
       const [collation, value] = [row.collation_name, defaultOf(reader, row, mariadb)];
       const computed = row.generation_expression;
-      const definition = phrase(
-        row.column_type,
-        collation && collation !== collations.get(row.table_name) && `collate ${collation}`,
-        row.is_nullable === 'NO' && 'not null',
-        value && `default ${value}`,
-        row.extra?.replace('DEFAULT_GENERATED', '').trim().toLowerCase(),
-        computed && `as ${mariadb ? computed : mysqlExpression(computed)}`,
-      );
-      return partOf(row, 'column', row.column_name, definition);
+      const withDefault = (spelt?: string): string =>
+        phrase(
+          row.column_type,
+          collation && collation !== collations.get(row.table_name) && `collate ${collation}`,
+          row.is_nullable === 'NO' && 'not null',
+          spelt && `default ${spelt}`,
+          row.extra?.replace('DEFAULT_GENERATED', '').trim().toLowerCase(),
+          computed && `as ${mariadb ? computed : mysqlExpression(computed)}`,
+        );
+      return {
+        ...partOf(row, 'column', row.column_name, withDefault(value)),
+        meaning: withDefault(value && defaultMeaning(value)),
+      };
     });
 }
 
@@ -92,18 +102,19 @@ async function foreignKeys(reader: CatalogReader): Promise<Schema> {
 }
 
 async function checks(reader: CatalogReader, mariadb: boolean): Promise<Schema> {
-  const rows = await reader.rows('check_constraints', 'constraint_schema');
   // MySQL's names are unique in the database, and it keeps the table elsewhere.
-  const owners = mariadb || rows.length === 0 ? [] : await reader.rows('table_constraints', 'table_schema');
-  return rows.map((row) => {
-    const owner = owners.find(
-      (each) => each.constraint_type === 'CHECK' && each.constraint_name === row.constraint_name,
-    );
-    const clause = mariadb ? reader.code(row.check_clause) : mysqlExpression(row.check_clause);
-    const definition = phrase(`check (${clause})`, owner?.enforced === 'NO' && 'not enforced');
-    // MariaDB names a column's own check after the column, and may keep that name through a rename.
-    return partOf(owner ?? row, 'constraint', row.level === 'Column' ? '' : row.constraint_name, definition);
-  });
+  const source = mariadb
+    ? 'check_constraints'
+    : 'check_constraints NATURAL JOIN information_schema.table_constraints';
+  const rows = await reader.rows(source, 'constraint_schema');
+  return rows
+    .filter(({ constraint_type: type = 'CHECK' }) => type === 'CHECK')
+    .map((row) => {
+      const clause = mariadb ? reader.code(row.check_clause) : mysqlExpression(row.check_clause);
+      const definition = phrase(`check (${clause})`, row.enforced === 'NO' && 'not enforced');
+      // MariaDB names a column's own check after the column, and may keep that name through a rename.
+      return partOf(row, 'constraint', row.level === 'Column' ? '' : row.constraint_name, definition);
+    });
 }
 
 async function partitions(reader: CatalogReader, tables: TextRow[]): Promise<Schema> {

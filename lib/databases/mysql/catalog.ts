@@ -1,7 +1,9 @@
-import type { CatalogOptions, Schema } from '../catalog.js';
+import type { CatalogFollower, CatalogOptions, Schema, SchemaPieces } from '../catalog.js';
 import type { Queryable } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase } from '../sql/canonical.js';
+import { replacePieces } from '../sql/schema-pieces.js';
+import { CatalogChanges, pieceOf } from './catalog-changes.js';
 import { CatalogReader, inOrder, type TextRow } from './catalog-reader.js';
 import { readTables } from './catalog-tables.js';
 import { quoteName } from './quote-name.js';
@@ -79,10 +81,11 @@ export async function readCatalog(
   connection: Queryable,
   _: ConnectionSettings,
   { ignoredTables }: CatalogOptions,
+  names?: readonly string[],
 ): Promise<Schema> {
   // The server may spell the database's name in another case than the entry does.
   const { database, isMariadb: mariadb } = await readFacts(connection);
-  const reader = new CatalogReader(connection, database);
+  const reader = new CatalogReader(connection, database, names);
   const wanted = 'table_name, table_type, engine, table_collation, create_options';
   const isKept = (table = ''): boolean => !ignoredTables.has(table.toLowerCase());
   const all = (await reader.rows('tables', 'table_schema', wanted)).filter((row) => isKept(row.table_name));
@@ -97,4 +100,23 @@ export async function readCatalog(
     ...(await routines(reader)),
     ...(await events(reader)),
   ].filter(({ table }) => isKept(table));
+}
+
+export function followCatalog(settings: ConnectionSettings, options: CatalogOptions): CatalogFollower {
+  let pieces: SchemaPieces = new Map();
+  const changes = new CatalogChanges();
+  return {
+    notice: (sql) => changes.notice(sql),
+    async read(connection) {
+      const names = changes.take(pieces);
+      if (names?.length === 0) return pieces;
+      const objects = await readCatalog(connection, settings, options, names);
+      const outdated = names?.map((name) => name.toLowerCase()) ?? pieces.keys();
+      return (pieces = replacePieces(
+        pieces,
+        outdated,
+        objects.map((object) => [pieceOf(object), object]),
+      ));
+    },
+  };
 }

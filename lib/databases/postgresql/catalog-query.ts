@@ -1,7 +1,11 @@
-// Each part gives: kind, name, the relation it belongs to, definition, and a routine's language and body.
+// Each part gives: kind, name, the relation it belongs to, definition, a routine's language and body, and its piece.
+// A piece is the oid of a relation, a type or a routine, or 0 for what is none of these.
+
+/** What the server was installed with has lower ones. */
+export const firstUserOid = 16_384;
 
 const notFromExtension = (catalog: string, oid: string): string =>
-  `${oid} NOT IN (SELECT objid FROM pg_depend WHERE classid = '${catalog}'::regclass AND deptype = 'e')`;
+  `${oid} NOT IN (SELECT objid FROM pg_depend WHERE refclassid = 'pg_extension'::regclass AND classid = '${catalog}'::regclass AND deptype = 'e')`;
 
 const ours = (catalog: string, alias: string, namespace: string): string =>
   `${alias}.${namespace} IN (SELECT oid FROM spaces) AND ${notFromExtension(catalog, `${alias}.oid`)}`;
@@ -15,8 +19,15 @@ const collation = (own: string, usual: string): string =>
 const firing = (state: string): string =>
   `CASE ${state} WHEN 'D' THEN 'disabled' WHEN 'R' THEN 'on replicas only' WHEN 'A' THEN 'on replicas too' END`;
 
-const part = (kind: string, name: string, relation: string, definition: string, from: string): string =>
-  `SELECT ${kind}, (${name})::text, ${relation}::oid, (${definition})::text, NULL, NULL FROM ${from}`;
+const part = (
+  kind: string,
+  name: string,
+  relation: string,
+  definition: string,
+  from: string,
+  piece = relation === 'NULL' ? '0' : relation,
+): string =>
+  `SELECT ${kind}, (${name})::text, ${relation}::oid, (${definition})::text, NULL, NULL, ${piece}::oid FROM ${from}`;
 
 const tables = part(
   `'table'`,
@@ -38,7 +49,7 @@ const tables = part(
 );
 
 const views = `SELECT CASE relkind WHEN 'v' THEN 'view' ELSE 'materialized view' END, '', oid,
-  concat_ws(' ', ${sortedOptions('reloptions')}, 'as'), 'view', pg_get_viewdef(oid, true)
+  concat_ws(' ', ${sortedOptions('reloptions')}, 'as'), 'view', pg_get_viewdef(oid, true), oid
   FROM relations WHERE relkind IN ('v', 'm')`;
 
 const columns = part(
@@ -73,7 +84,7 @@ const indexes = part(
      substring(pg_get_indexdef(indexrelid, 0, true) FROM '^(?:[^"]|"[^"]*")*? USING (.*)$'),
      CASE WHEN NOT indisvalid THEN 'invalid' END)`,
   `relations r JOIN pg_index ON indrelid = r.oid JOIN pg_class i ON i.oid = indexrelid
-   WHERE indexrelid NOT IN (SELECT conindid FROM pg_constraint WHERE contype IN ('p', 'u', 'x'))`,
+   WHERE NOT EXISTS (SELECT FROM pg_constraint WHERE conrelid = r.oid AND conindid = indexrelid AND contype IN ('p', 'u', 'x'))`,
 );
 
 const sequences = part(
@@ -85,6 +96,7 @@ const sequences = part(
   `relations r JOIN pg_sequence ON seqrelid = r.oid
    LEFT JOIN pg_depend d ON classid = 'pg_class'::regclass AND objid = r.oid AND refclassid = classid AND deptype IN ('a', 'i')
    LEFT JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid`,
+  'r.oid',
 );
 
 const triggers = part(
@@ -137,8 +149,9 @@ const types = part(
      (SELECT string_agg('constraint ' || quote_ident(conname) || ' ' || pg_get_constraintdef(c.oid, true), ' ' ORDER BY conname)
       FROM pg_constraint c WHERE contypid = t.oid AND contype = 'c'))
    ELSE 'base' END`,
-  `pg_type t WHERE ${ours('pg_type', 't', 'typnamespace')} AND (typtype IN ('e', 'd', 'r') OR (typtype = 'b' AND typelem = 0)
-     OR typrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))`,
+  `types t WHERE typtype IN ('e', 'd', 'r') OR (typtype = 'b' AND typelem = 0)
+     OR (SELECT relkind FROM pg_class WHERE oid = typrelid) = 'c'`,
+  'COALESCE(NULLIF(typrelid, 0), t.oid)',
 );
 
 // What PostgreSQL makes by itself, such as a range type's constructors, depends on its owner internally.
@@ -151,10 +164,9 @@ const routines = `SELECT CASE prokind WHEN 'p' THEN 'procedure' WHEN 'a' THEN 'a
   lanname::text,
   CASE WHEN prokind = 'a' THEN (SELECT concat_ws(' ', aggtransfn, format_type(aggtranstype, NULL), NULLIF(aggfinalfn::text, '-'), agginitval)
                                 FROM pg_aggregate WHERE aggfnoid = p.oid)
-       WHEN prosrc = '' THEN pg_get_functiondef(p.oid) ELSE prosrc END
-  FROM pg_proc p JOIN pg_language l ON l.oid = prolang
-  WHERE ${ours('pg_proc', 'p', 'pronamespace')}
-    AND p.oid NOT IN (SELECT objid FROM pg_depend WHERE classid = 'pg_proc'::regclass AND deptype = 'i')`;
+       WHEN prosrc = '' THEN pg_get_functiondef(p.oid) ELSE prosrc END, p.oid
+  FROM routines p JOIN pg_language l ON l.oid = prolang
+  WHERE p.oid NOT IN (SELECT objid FROM pg_depend WHERE classid = 'pg_proc'::regclass AND deptype = 'i')`;
 
 const others = [
   part(
@@ -176,7 +188,7 @@ const others = [
     'o.oid::regoperator',
     'NULL',
     'oprcode',
-    `pg_operator o WHERE ${ours('pg_operator', 'o', 'oprnamespace')}`,
+    `pg_operator o WHERE o.oid >= ${firstUserOid} AND ${ours('pg_operator', 'o', 'oprnamespace')}`,
   ),
   part(
     `'event trigger'`,
@@ -189,11 +201,21 @@ const others = [
 
 const ofRelations = [tables, views, columns, constraints, indexes, sequences, triggers, rules, policies];
 
-/** The whole schema in one statement, and so from one snapshot. */
-export const catalogQuery = (schemaCondition: string): string => `
+/**
+ * The schema in one statement, and so from one snapshot. With `wanted`, a query for oids, it has only those relations,
+ * types and routines, and piece 0.
+ */
+export function catalogQuery(schemaCondition: string, wanted?: string): string {
+  const rows = (catalog: string, namespace: string): string =>
+    `SELECT x.* FROM ${catalog} x WHERE ${wanted ? 'x.oid = ANY (ARRAY(TABLE wanted)) AND ' : ''}${ours(catalog, 'x', namespace)}`;
+  return `
   WITH spaces AS (SELECT oid, nspname FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' AND ${schemaCondition}),
-  relations AS (SELECT c.* FROM pg_class c WHERE relkind IN ('r', 'p', 'f', 'v', 'm', 'S') AND ${ours('pg_class', 'c', 'relnamespace')}),
-  objects (kind, name, relation, definition, language, body) AS (
+  ${wanted ? `wanted AS (${wanted}),` : ''}
+  relations AS (${rows('pg_class', 'relnamespace')} AND relkind IN ('r', 'p', 'f', 'v', 'm', 'S')),
+  types AS (${rows('pg_type', 'typnamespace')}),
+  routines AS (${rows('pg_proc', 'pronamespace')}),
+  objects (kind, name, relation, definition, language, body, piece) AS (
     ${[routines, ...ofRelations, statistics, types, ...others].join('\nUNION ALL ')})
-  SELECT kind, name, relation::regclass::text AS relation, relname AS bare, definition, language, body
+  SELECT kind, name, relation::regclass::text AS relation, relname AS bare, definition, language, body, piece::text
   FROM objects LEFT JOIN pg_class c ON c.oid = relation`;
+}

@@ -41,22 +41,22 @@ export async function planScratch(
   { selected, table }: ScratchSource,
   inDatabase: InDatabase,
 ): Promise<Scratch> {
-  const name = newScratchName();
   const { name: base, login, version, ...usual } = await describeBase(inDatabase, selected);
   const { name: selectedName, locale } = selected
     ? await describe(selected)
     : { ...usual, name: settings.database ?? login };
   const path = selected && !settings.searchPath ? await inheritedPath(selected, table) : {};
 
-  return {
+  const newScratch = (name: string): Scratch => ({
     name,
+    twin: () => newScratch(newScratchName()),
     settings: withSettings(settings, { ...path, database: name }),
     withoutDurability: 'SET synchronous_commit = off',
     reachOf: (sql) => reachOf(sql, selectedName),
 
-    async create() {
-      // Unlike template1, this one is always empty, takes any locale, and has nobody connected.
-      const sql = `CREATE DATABASE ${name} TEMPLATE template0 ${locale}`;
+    async create(original) {
+      // Unlike template1, template0 is always empty, takes any locale, and has nobody connected.
+      const sql = `CREATE DATABASE ${name} TEMPLATE ${original?.name ?? `template0 ${locale}`}`;
       await inDatabase(base, (connection) => connection.query(sql)).catch((error: unknown) => {
         if (!(error instanceof SqlFailure) || error.kind !== 'denied') throw error;
         throw creationDenied(error.message, `ALTER ROLE ${quoteName(login)} CREATEDB`);
@@ -83,5 +83,6 @@ export async function planScratch(
         if ((await connection.query(`SELECT FROM pg_database WHERE datname = '${name}'`)).length > 0)
           await connection.query(`DROP DATABASE ${name}${canForce ? ' WITH (FORCE)' : ''}`);
       }),
-  };
+  });
+  return newScratch(newScratchName());
 }

@@ -70,3 +70,11 @@ export function renderView(all: readonly Token[], spell: Spelling): string {
 
 /** The parts that apply, as one definition. */
 export const phrase = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
+
+/** A decimal number without a plus sign or needless zeros, or nothing if the text is no such number. */
+export function plainNumber(text: string): string | undefined {
+  const [, sign, whole, fraction = ''] = /^(?:(-)|\+)?0*(\d+)(?:\.(\d*?)0*)?$/.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = whole + (fraction && `.${fraction}`);
+  return sign && digits !== '0' ? sign + digits : digits;
+}

@@ -1,9 +1,8 @@
 import type { Schema, SchemaObject } from '../catalog.js';
-import { foldedName, foldingWords, phrase, render, type Spelling } from '../sql/canonical.js';
+import { foldedName, foldingWords, phrase, plainNumber, render, type Spelling } from '../sql/canonical.js';
 import { keyword, type Token, tokens, unquote } from '../sql/lexer.js';
-import type { ColumnDefinition, ConstraintDefinition } from '../sql/table-definition.js';
+import type { ColumnDefinition, ConstraintDefinition, TableDefinition } from '../sql/table-definition.js';
 import { quoteName, quoteString } from '../sql/values.js';
-import type { StoredTable } from './rebuild.js';
 import { syntax } from './syntax.js';
 
 export const nameOf = (name: string): string => foldedName(name, quoteName);
@@ -26,26 +25,47 @@ function withoutOuterBrackets(all: Token[]): Token[] {
   return closer > 0 && closer === all.length - 1 ? withoutOuterBrackets(all.slice(1, -1)) : all;
 }
 
-function defaultOf(clause: ConstraintDefinition): string | false {
+function defaultOf(clause: ConstraintDefinition): string {
   const value = withoutOuterBrackets(withoutName(clause).slice(1));
   const [first] = value;
   // A default can't name a column, so SQLite reads a lone name as text.
   const isText =
     value.length === 1 &&
     (first?.kind === 'quoted' || !/^(|NULL|TRUE|FALSE|CURRENT_(DATE|TIME|TIMESTAMP))$/.test(keyword(first)));
-  const text = first && isText ? quoteString(unquote(first)) : render(value, spell);
-  return text !== 'null' && `default ${text}`;
+  return first && isText ? quoteString(unquote(first)) : render(value, spell);
 }
 
-function columnDefinition({ type, clauses }: ColumnDefinition): string {
+const synonyms = new Map([
+  ['true', '1'],
+  ['false', '0'],
+  ["datetime('now')", 'current_timestamp'],
+  ["date('now')", 'current_date'],
+  ["time('now')", 'current_time'],
+]);
+
+/** The value that a column gets from a default. Its type decides whether numbers and text are converted. */
+function storedValue(type: string, written: string): string {
+  const value = synonyms.get(written) ?? written;
+  const isInteger = /int/.test(type);
+  if (!isInteger && /char|clob|text/.test(type))
+    return /^(0|[1-9]\d*)$/.test(value) ? quoteString(value) : value;
+  if (!isInteger && /blob|^$/.test(type)) return value;
+  return plainNumber(value.replace(/^'(.*)'$/, '$1').replace(/^- /, '-')) ?? value;
+}
+
+function columnDefinition(
+  { type, clauses }: ColumnDefinition,
+  spellDefault: (type: string, written: string) => string = (_, written) => written,
+): string {
   const texts = (kind: string): string[] =>
     clauses.filter((clause) => clause.kind === kind).map((clause) => render(withoutName(clause), spell));
-  const value = clauses.findLast(({ kind }) => kind === 'DEFAULT');
+  const clause = clauses.findLast(({ kind }) => kind === 'DEFAULT');
+  const value = clause ? defaultOf(clause) : 'null';
   return phrase(
     code(type),
     ...texts('COLLATE').filter((text) => text !== 'collate binary'),
     texts('NOT').at(-1),
-    value && defaultOf(value),
+    value !== 'null' && `default ${spellDefault(code(type), value)}`,
     ...[...texts('GENERATED'), ...texts('AS')].map((text) =>
       text.replace(/^generated always ?| virtual$/g, ''),
     ),
@@ -71,7 +91,7 @@ function constraintDefinition(constraint: ConstraintDefinition, owner?: string):
   return text.replace(/^(primary key|unique)/, (words) => `${words} ${key}`);
 }
 
-export function tableObjects({ name: table, columns, constraints, suffix }: StoredTable): Schema {
+export function tableObjects(table: string, { columns, constraints, suffix }: TableDefinition): Schema {
   const constraint = (each: ConstraintDefinition, owner?: string): SchemaObject => ({
     kind: 'constraint',
     name: each.name ?? '',
@@ -81,7 +101,13 @@ export function tableObjects({ name: table, columns, constraints, suffix }: Stor
   return [
     { kind: 'table', name: table, definition: code(suffix).split(', ').sort().join(', ') },
     ...columns.flatMap((column) => [
-      { kind: 'column', name: column.name, table, definition: columnDefinition(column) },
+      {
+        kind: 'column',
+        name: column.name,
+        table,
+        definition: columnDefinition(column),
+        meaning: columnDefinition(column, storedValue),
+      },
       ...column.clauses
         .filter(({ kind }) => ['PRIMARY', 'UNIQUE', 'CHECK', 'REFERENCES'].includes(kind))
         .map((clause) => constraint(clause, column.name)),

@@ -1,4 +1,5 @@
 import { mkdirSync, rmSync } from 'node:fs';
+import { copyFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { FileSystemError, messageOf } from '../../support/errors.js';
@@ -16,15 +17,19 @@ function reachOf(sql: string): string | undefined {
   return /^ATTACH\b/.test(words) && !inMemory ? 'attaches another file' : undefined;
 }
 
-/** A folder of its own holds the file, with its journal and its lock. */
 export async function planScratch(
   settings: ConnectionSettings,
   { selected }: ScratchSource,
   inDatabase: InDatabase,
 ): Promise<Scratch> {
+  const [{ encoding = 'UTF-8' } = {}] = (await selected?.query('PRAGMA encoding')) ?? [];
+  return newScratch(settings, String(encoding), inDatabase);
+}
+
+/** A folder of its own holds the file, with its journal and its lock. */
+function newScratch(settings: ConnectionSettings, encoding: string, inDatabase: InDatabase): Scratch {
   const folder = join(tmpdir(), newScratchName());
   const file = join(folder, 'scratch.sqlite3');
-  const [{ encoding = 'UTF-8' } = {}] = (await selected?.query('PRAGMA encoding')) ?? [];
   const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 
   return {
@@ -32,8 +37,9 @@ export async function planScratch(
     settings: withSettings(settings, { database: file }),
     withoutDurability: 'PRAGMA synchronous = OFF',
     reachOf,
+    twin: () => newScratch(settings, encoding, inDatabase),
 
-    async create() {
+    async create(original) {
       try {
         mkdirSync(folder, { mode: 0o700 });
       } catch (error) {
@@ -42,8 +48,9 @@ export async function planScratch(
         );
       }
       process.once('exit', remove);
+      if (original) return copyFile(original.name, file);
       await inDatabase(file, async (connection) => {
-        await connection.query(`PRAGMA encoding = ${quoteString(String(encoding))}`);
+        await connection.query(`PRAGMA encoding = ${quoteString(encoding)}`);
         // The encoding is stored along with the first table.
         await connection.query('CREATE TABLE first (n)');
         await connection.query('DROP TABLE first');

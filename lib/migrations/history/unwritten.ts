@@ -1,7 +1,7 @@
 import type { MigrationSetup } from '../migration-setup.js';
 import { isBlank } from '../scripts/blank-script.js';
 import type { Script } from '../scripts/script.js';
-import { adoptedScripts } from './adopted/prisma-and-typeorm.js';
+import { adoptedScripts } from './adopted/adopted-scripts.js';
 import { type CombinedHistory, pendingIn } from './combined-history.js';
 import { isPartial } from './read-history.js';
 

@@ -8,16 +8,19 @@ import { LockRetries } from './lock-timeout-retry.js';
 import { poll } from './poll.js';
 import type { Run } from './run.js';
 
+// If this fails the connection is gone, and the lock with it.
+export const endRun = ({ session }: Pick<Run, 'session'>): Promise<void> =>
+  session.end().catch(() => undefined);
+
 /**
- * Takes the lock, rereads the history under it, takes over what an older tool applied, and runs `work`.
+ * Takes the lock, rereads the history under it, and takes over what an older tool applied. The run must be ended.
  * Only with `startsHistory` does it go on where these scripts already have a history in another table.
  */
-export async function withLock<Result>(
+export async function startRun(
   setup: MigrationSetup,
   connection: Connection,
-  work: (run: Run) => Promise<Result>,
   { startsHistory = false } = {},
-): Promise<Result> {
+): Promise<Run> {
   const session = await connection.startSession({
     table: setup.table,
     lockTimeoutMs: setup.lockTimeoutMs,
@@ -52,9 +55,24 @@ export async function withLock<Result>(
         .map(({ tool }) => tool);
       setup.logger.log(`Took over ${found.inherited.length} scripts that ${tools.join(' and ')} had applied`);
     }
+    return run;
+  } catch (error) {
+    await endRun({ session });
+    throw error;
+  }
+}
+
+/** Runs `work` between `startRun` and `endRun`. */
+export async function withLock<Result>(
+  setup: MigrationSetup,
+  connection: Connection,
+  work: (run: Run) => Promise<Result>,
+  options?: { startsHistory?: boolean },
+): Promise<Result> {
+  const run = await startRun(setup, connection, options);
+  try {
     return await work(run);
   } finally {
-    // If this fails the connection is gone, and the lock with it.
-    await session.end().catch(() => undefined);
+    await endRun(run);
   }
 }

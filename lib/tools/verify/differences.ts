@@ -1,7 +1,9 @@
-import type { Schema, SchemaObject } from '../../databases/catalog.js';
+import type { Schema, SchemaObject, SchemaPieces } from '../../databases/catalog.js';
+import { sortSchema } from '../../databases/inspection.js';
+import { changedKeys } from '../../databases/sql/schema-pieces.js';
 
 /** How one object departs from what was expected. An extra one has no `expected`, and a missing one no `actual`. */
-export interface Difference extends Omit<SchemaObject, 'definition'> {
+export interface Difference extends Omit<SchemaObject, 'definition' | 'meaning'> {
   change: 'extra' | 'missing' | 'changed';
   expected?: string;
   actual?: string;
@@ -20,12 +22,12 @@ export function differences(expected: Schema, actual: Schema): Difference[] {
   const found: Difference[] = [];
   for (const object of expected) {
     const twin = unmatched.get(identityOf(object))?.shift();
-    if (twin?.definition === object.definition) continue;
-    const { definition, ...place } = object;
+    const { definition, meaning = definition, ...place } = object;
+    if ((twin?.meaning ?? twin?.definition) === meaning) continue;
     if (twin) found.push({ change: 'changed', ...place, expected: definition, actual: twin.definition });
     else found.push({ change: 'missing', ...place, expected: definition });
   }
-  for (const { definition, ...place } of [...unmatched.values()].flat())
+  for (const { definition, meaning, ...place } of [...unmatched.values()].flat())
     found.push({ change: 'extra', ...place, actual: definition });
 
   const wholeTables = new Set(
@@ -33,3 +35,12 @@ export function differences(expected: Schema, actual: Schema): Difference[] {
   );
   return found.filter(({ table }) => table === undefined || !wholeTables.has(table));
 }
+
+/** Compares two readings of one database, and looks only at what was read again in between. */
+export function differencesBetween(expected: SchemaPieces, actual: SchemaPieces): Difference[] {
+  const keys = changedKeys(expected, actual);
+  const changed = (pieces: SchemaPieces): Schema => sortSchema(keys.flatMap((key) => pieces.get(key) ?? []));
+  return differences(changed(expected), changed(actual));
+}
+
+export const wholeSchema = (pieces: SchemaPieces): Schema => sortSchema([...pieces.values()].flat());

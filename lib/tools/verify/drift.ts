@@ -5,7 +5,7 @@ import { type History, isPartial } from '../../migrations/history/read-history.j
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import { listIds } from '../../migrations/scripts/script.js';
 import { ScriptError } from '../../support/errors.js';
-import { differences } from './differences.js';
+import { differences, wholeSchema } from './differences.js';
 import { inRecordedOrder } from './late-order.js';
 import { readingSelected } from './read-selected.js';
 import type { Finding } from './report.js';
@@ -39,7 +39,7 @@ export async function checkDrift(
 
   const failure = await runner.build(inRecordedOrder(setup.scripts, history));
   if (failure) return failed(failure, 'up-fails', 'Its up fails on a new database, so drift is unknown.');
-  const built = await runner.read();
+  const built = wholeSchema(await runner.read());
   // Both databases are read with one default schema, so that the same names come out qualified.
   const settings = withSettings(setup.settings, { schema: runner.setup.settings.schema });
   const options = { ignoreTables: [setup.table], schemas: ownSchemas(setup, built) };

@@ -6,7 +6,8 @@ import { readingSelected } from './read-selected.js';
 /** The selected database's schema. It needs no scripts. */
 export async function dump(options: MigratorOptions): Promise<Schema> {
   const setup = await selectSetup({ ...options, scripts: [] });
-  return readingSelected(setup, (connection) =>
+  const schema = await readingSelected(setup, (connection) =>
     readSchema(connection, setup.settings, { ignoreTables: [setup.table] }),
   );
+  return schema.map(({ meaning, ...object }) => object);
 }

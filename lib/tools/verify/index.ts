@@ -6,6 +6,7 @@ import type { History } from '../../migrations/history/read-history.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import { byPosition, listIds } from '../../migrations/scripts/script.js';
 import { ConnectionError } from '../../support/errors.js';
+import { newWork } from '../project/new-work.js';
 import { checkDrift } from './drift.js';
 import { checkLateOrder, type LateOrder, namedOrder, pendingOrder } from './late-order.js';
 import { readingSelected } from './read-selected.js';
@@ -19,6 +20,8 @@ export interface VerifyOptions {
   late?: readonly string[];
   /** Looks for drift. Without `late` it does nothing else, so that no `down` runs on a production server. */
   drift?: boolean;
+  /** Scripts up to this one are only applied. */
+  after?: string;
 }
 
 async function lookAtSelected(
@@ -49,9 +52,9 @@ function distinctOrders(named: LateOrder, pending: LateOrder): LateOrder[] {
 /** Checks the scripts on a scratch database, which it always removes. The selected database is only read. */
 export async function verify(
   given: MigrationSetup,
-  { late = [], drift = false }: VerifyOptions,
+  { late = [], drift = false, after }: VerifyOptions,
 ): Promise<Report> {
-  const named = namedOrder(given, late);
+  const [named, work] = [namedOrder(given, late), newWork(given, after)];
   if (late.length > 0 && named.late.length === 0)
     given.logger.warn(`No script comes after ${late.join(', ')}, so there is only one order to run.`);
   const { history, scratch } = await lookAtSelected(given, drift);
@@ -64,7 +67,7 @@ export async function verify(
     const findings = drifted ? [drifted] : [];
     if (drift && late.length === 0) return { scripts: [], late: [], findings };
 
-    const usual = await runRoundTrips(runner, setup.logger);
+    const usual = await runRoundTrips(runner, work, setup.logger);
     findings.push(...usual.findings);
     const orders = distinctOrders(named, pendingOrder(setup, history));
     for (const order of orders) {

@@ -3,7 +3,7 @@ import { parseTarget } from '../../migrations/runner/plan.js';
 import type { Scripts } from '../../migrations/scripts/discovery.js';
 import { byPosition, idOf, listIds, type Script } from '../../migrations/scripts/script.js';
 import { UsageError } from '../../support/errors.js';
-import { differences } from './differences.js';
+import { differencesBetween } from './differences.js';
 import { type Finding, findingIn } from './report.js';
 import { failed, type RoundTrips } from './round-trip.js';
 import type { ScratchRunner } from './scratch-runner.js';
@@ -63,7 +63,7 @@ export async function checkLateOrder(
       usual.findings.some(({ script, kind }) => script === failure.script.id && cannotApply.includes(kind));
     return isKnown ? undefined : failed(failure, 'late-fails', `${order}, ${failure.script.id} fails.`);
   }
-  const found = usual.schema ? differences(usual.schema, await runner.read()) : [];
+  const found = usual.schema ? differencesBetween(usual.schema, await runner.read()) : [];
   const message = `${order}, the schema is not that of a new database.`;
   return found.length > 0 ? findingIn(first, 'late-differs', message, found) : undefined;
 }

@@ -31,7 +31,7 @@ function differenceText({ change, kind, name, table, expected = '', actual = '' 
   return [`changed ${entry(kind, place)}`, ...sides].join('\n');
 }
 
-function findingText({ kind, script, file, message, differences }: Finding): string {
+export function findingText({ kind, script, file, message, differences }: Finding): string {
   const where = script && file ? ` ${script} (${relative('', file)})` : '';
   // The runner's own messages name the script and its whole path again.
   const brief = message.replace(
@@ -42,7 +42,7 @@ function findingText({ kind, script, file, message, differences }: Finding): str
 }
 
 function summary({ scripts, late, findings }: Report, drift: boolean): string {
-  const counts = (['passed', 'irreversible', 'faulty', 'unchecked'] as const).flatMap((result) => {
+  const counts = (['passed', 'irreversible', 'faulty', 'exempt', 'unchecked'] as const).flatMap((result) => {
     const { length } = scripts.filter((script) => script.result === result);
     return length > 0 ? `${length} ${result}` : [];
   });

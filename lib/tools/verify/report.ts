@@ -25,8 +25,8 @@ export interface Finding {
 export interface Verdict {
   id: string;
   name: string;
-  /** `unchecked` scripts come after one that could not be applied. */
-  result: 'passed' | 'irreversible' | 'faulty' | 'unchecked';
+  /** `exempt` scripts were only applied. `unchecked` ones come after one that could not be. */
+  result: 'passed' | 'irreversible' | 'faulty' | 'exempt' | 'unchecked';
   /** What an irreversible script says for itself. */
   reason?: string;
 }

@@ -1,10 +1,8 @@
-import type { Schema } from '../../databases/catalog.js';
+import type { SchemaPieces } from '../../databases/catalog.js';
 import { connect } from '../../databases/connect.js';
 import type { Connection } from '../../databases/database.js';
-import type { Dialect, Statement } from '../../databases/dialect.js';
-import { readSchema } from '../../databases/inspection.js';
+import { followSchema } from '../../databases/inspection.js';
 import type { Scratch } from '../../databases/scratch.js';
-import { SqlFailure } from '../../databases/sql-failure.js';
 import {
   InterruptedError,
   IrreversibleMigration,
@@ -12,11 +10,13 @@ import {
   RepairNeededError,
 } from '../../migrations/errors.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
-import { excerpt } from '../../migrations/runner/failure.js';
 import { runSteps } from '../../migrations/runner/run-steps.js';
-import { withLock } from '../../migrations/runner/with-lock.js';
+import type { Run } from '../../migrations/runner/run.js';
+import { endRun, startRun } from '../../migrations/runner/with-lock.js';
 import type { Direction, Script } from '../../migrations/scripts/script.js';
-import { BcdbError, messageOf, ScriptError } from '../../support/errors.js';
+import { messageOf, ScriptError } from '../../support/errors.js';
+import { ScratchDatabase } from './scratch-database.js';
+import { StatementWatch } from './statement-watch.js';
 
 /** Why a script did not run to its end. */
 export interface Failure {
@@ -25,111 +25,98 @@ export interface Failure {
   message: string;
 }
 
-// Matches SQL that leaves state on its connection. In production a `down` never shares one with its `up`.
-const sessionState = /\b(TEMP|TEMPORARY|PREPARE|ATTACH|set_config)\b|[\s(,=]@\w/i;
-const serverWide = /^\s*(CREATE|ALTER|DROP|RENAME)\s+(ROLE|USER)\s+(?!MAPPING\b)/i;
+const progressEveryMs = 2000;
 
 /** The real runner, pointed at a scratch database and kept inside it. */
 export class ScratchRunner {
-  /** How many statements that read or write rows have been compiled. */
-  dataStatements = 0;
   readonly setup: MigrationSetup;
+  readonly watch: StatementWatch;
+  private readonly database: ScratchDatabase;
   private writer?: Connection;
+  /** Kept from script to script, because starting one reads the whole history. */
+  private current?: Run;
   private reader?: Connection;
-  private sessionIsUsed = false;
-  private readonly refusals = new Set<string>();
-  private warned = false;
-  private created?: Promise<void>;
-  private removed = false;
 
   constructor(
     private readonly selected: MigrationSetup,
     private readonly scratch: Scratch,
   ) {
     const { database, logger } = selected;
+    this.database = new ScratchDatabase(scratch);
+    this.watch = new StatementWatch(selected, scratch);
     this.setup = {
       ...selected,
       settings: scratch.settings,
       keepsCopies: false,
-      database: { ...database, loadDialect: async (how) => this.watched(await database.loadDialect(how)) },
+      database: {
+        ...database,
+        loadDialect: async (how) => this.watch.watching(await database.loadDialect(how)),
+      },
       logger: { log: () => undefined, warn: (message) => logger.warn(message) },
     };
   }
 
-  /** Every statement of a script is compiled before it runs, so this sees them all. */
-  private watched(dialect: Dialect): Dialect {
-    const inspect = (statement: Statement): void => this.inspect(statement, dialect);
-    function* compile(...[operation]: Parameters<Dialect['compile']>): Iterable<Statement> {
-      for (const statement of dialect.compile(operation)) {
-        inspect(statement);
-        yield statement;
-      }
-    }
-    return Object.assign(Object.create(dialect) as Dialect, { compile });
-  }
-
-  private inspect({ sql, role }: Statement, dialect: Dialect): void {
-    this.dataStatements += Number(role === 'data');
-    this.sessionIsUsed ||= sessionState.test(sql);
-    const reach = this.scratch.reachOf(sql);
-    if (reach !== undefined) {
-      const refusal = `It ${reach}.\nStatement: ${excerpt({ setup: this.setup, dialect }, sql).statement}`;
-      this.refusals.add(refusal);
-      throw new ScriptError(refusal);
-    }
-    if (this.warned || !serverWide.test(sql)) return;
-    this.warned = true;
-    this.selected.logger.warn(
-      'A script changes roles or users. Those belong to the whole server, and outlast the scratch database.',
-    );
-  }
-
   private open(): Promise<Connection> {
-    if (this.removed) throw new InterruptedError();
+    if (this.database.isRemoved) throw new InterruptedError();
     return connect(this.scratch.settings, { signal: this.setup.signal });
   }
 
+  private async closeWriter(): Promise<void> {
+    const { writer, current } = this;
+    this.writer = this.current = undefined;
+    this.watch.sessionIsUsed = false;
+    if (current) await endRun(current);
+    await writer?.close();
+  }
+
   private async close(): Promise<void> {
-    const connections = [this.writer, this.reader];
-    this.writer = this.reader = undefined;
-    for (const connection of connections) await connection?.close();
+    const { reader } = this;
+    this.reader = undefined;
+    await this.closeWriter();
+    await reader?.close();
   }
 
   /** Starts again from an empty database, and applies `scripts` in the order given. */
   async build(scripts: readonly Script[]): Promise<Failure | undefined> {
+    const { database } = this;
     await this.close();
-    if (this.removed) throw new InterruptedError();
-    const isFirst = this.created === undefined;
-    this.created = (isFirst ? Promise.resolve() : this.scratch.drop()).then(() => this.scratch.create());
-    await this.created.catch((error: unknown) => {
-      if (!(error instanceof SqlFailure)) throw error;
-      throw new BcdbError(
-        `Could not create the scratch database: ${error.message}. Select a server on which a database can be created.`,
-      );
-    });
-    if (isFirst) this.selected.logger.log(`Using the scratch database ${this.scratch.name}`);
-    return this.run('up', ...scripts);
+    const applied = await database.startOver(scripts);
+    this.watch.follower = undefined;
+    if (database.made === 1) this.selected.logger.log(`Using the scratch database ${this.scratch.name}`);
+    const failure = await this.run('up', scripts.slice(applied));
+    if (failure || !database.isWorthSaving(scripts.length)) return failure;
+    await this.close();
+    await database.save(scripts);
+    return undefined;
   }
 
-  async run(direction: Direction, ...scripts: Script[]): Promise<Failure | undefined> {
-    const connection = (this.writer ??= await this.open());
-    const failure = await withLock(this.setup, connection, async (run) => {
-      if (this.scratch.withoutDurability) await run.session.query(this.scratch.withoutDurability);
-      // This makes the entry's schema, which no script's `down` should have to remove.
-      await run.history.create();
-      const steps = scripts.map((script) => ({ direction, script }));
-      try {
-        await runSteps(run, steps);
-        return undefined;
-      } catch (error) {
+  /** Hears the runner's line for each of many scripts, and passes on a count now and then. */
+  private showingProgress(run: Run, total: number): Run {
+    let [done, shownAt] = [0, performance.now()];
+    const log = (line: string): void => {
+      if (!line.startsWith('up ') || ++done === total || performance.now() - shownAt < progressEveryMs)
+        return;
+      shownAt = performance.now();
+      this.selected.logger.log(`Applied ${done} of ${total} scripts`);
+    };
+    return { ...run, setup: { ...run.setup, logger: { ...run.setup.logger, log } } };
+  }
+
+  async run(direction: Direction, scripts: readonly Script[]): Promise<Failure | undefined> {
+    const { watch, scratch } = this;
+    const run = (this.current ??= await startRun(this.setup, (this.writer ??= await this.open())));
+    if (scratch.withoutDurability) await run.session.query(scratch.withoutDurability);
+    // This makes the entry's schema, which no script's `down` should have to remove.
+    await run.history.create();
+    const [steps, compiled] = [scripts.map((script) => ({ direction, script })), watch.counts.all];
+    const failure = await runSteps(this.showingProgress(run, steps.length), steps).then(
+      () => undefined,
+      (error: unknown) => {
         const unfinished = scripts.find(({ id }) => run.history.rows.get(id)?.state !== 'applied');
         return this.failureOf(error, unfinished ?? (scripts[0] as Script));
-      }
-    });
-    if (failure || this.sessionIsUsed) {
-      [this.writer, this.sessionIsUsed] = [undefined, false];
-      await connection.close();
-    }
+      },
+    );
+    if (watch.sessionIsUsed || (failure && watch.counts.all > compiled)) await this.closeWriter();
     return failure;
   }
 
@@ -138,7 +125,7 @@ export class ScratchRunner {
     const message = messageOf(error);
     if (error instanceof IrreversibleMigration) return { script, cause: 'irreversible', message };
     if (error instanceof ScriptError) {
-      const refusal = [...this.refusals].find((each) => message.includes(each));
+      const refusal = [...this.watch.refusals].find((each) => message.includes(each));
       return { script, cause: refusal ? 'leaves-scratch' : 'error', message: refusal ?? message };
     }
     if (!(error instanceof MigrationError || error instanceof RepairNeededError)) throw error;
@@ -146,25 +133,22 @@ export class ScratchRunner {
     return { script, cause: 'error', message: message.replace(/\n.*$/, '') };
   }
 
-  async read(): Promise<Schema> {
-    this.reader ??= await this.open();
-    return readSchema(this.reader, this.scratch.settings, { ignoreTables: [this.setup.table] });
+  async read(): Promise<SchemaPieces> {
+    // A second connection to a file would parse its whole schema again after each change.
+    const connection = this.setup.database.file
+      ? (this.writer ??= await this.open())
+      : (this.reader ??= await this.open());
+    this.watch.follower ??= await followSchema(this.scratch.settings, [this.setup.table]);
+    return this.watch.follower.read(connection);
   }
 
   /** Safe while a script is still running. */
   async remove(): Promise<void> {
-    this.removed = true;
-    if (this.created === undefined) return;
-    await this.created.catch(() => undefined);
     // Closing a busy connection waits for its statement, which only dropping the database ends.
-    const closing = [this.writer?.close(), this.reader?.close()];
-    try {
-      await this.scratch.drop();
-    } catch (error) {
-      throw new BcdbError(
-        `Could not remove the scratch database ${this.scratch.name}: ${messageOf(error).replace(/\.$/, '')}. Drop it by hand.`,
-      );
-    }
-    for (const each of closing) await each;
+    const closing = this.setup.database.file
+      ? [await this.close()]
+      : [this.writer?.close(), this.reader?.close()];
+    await this.database.remove();
+    await Promise.all(closing);
   }
 }

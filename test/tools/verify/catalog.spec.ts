@@ -1,7 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
 import { connect } from '../../../lib/databases/connect.js';
-import { readSchema } from '../../../lib/databases/inspection.js';
+import { followSchema, readSchema } from '../../../lib/databases/inspection.js';
 import { interpretEntry } from '../../../lib/databases/settings/interpret-entry.js';
+import { differences, wholeSchema } from '../../../lib/tools/verify/differences.js';
 import { eachMysql, useMysql } from '../../support/mysql.js';
 import { usePostgres } from '../../support/postgres.js';
 import { useSqlite } from '../../support/test-database.js';
@@ -10,17 +11,24 @@ import { mysqlCases, postgresCases, sqliteCases } from './catalog-cases.js';
 async function withDatabase(database, work) {
   const settings = interpretEntry(database.entry, {});
   const connection = await connect(settings);
+  const follower = await followSchema(settings, ['own_history']);
   try {
     return await work(async (...statements) => {
-      for (const sql of statements) await connection.query(sql);
-      return readSchema(connection, settings, { ignoreTables: ['own_history'] });
+      for (const sql of statements) {
+        follower.notice?.(sql);
+        await connection.query(sql);
+      }
+      const schema = await readSchema(connection, settings, { ignoreTables: ['own_history'] });
+      // Reading only what has changed must always give the same.
+      expect([statements, wholeSchema(await follower.read(connection))]).toEqual([statements, schema]);
+      return schema;
     });
   } finally {
     await connection.close();
   }
 }
 
-function catalogSuite(createDatabase, { base, changes, harmless }) {
+function catalogSuite(createDatabase, { base, changes, harmless, indirect, defaults }) {
   it('reads the same from two databases, and leaves out bookkeeping tables', async () => {
     const bookkeeping = ['bcdb_migrations', 'bering_version', '_prisma_migrations', 'own_history'].map(
       (table) => `CREATE TABLE ${table} (id integer PRIMARY KEY, n integer UNIQUE CHECK (n > 0))`,
@@ -42,6 +50,29 @@ function catalogSuite(createDatabase, { base, changes, harmless }) {
         expect({ statements, names }).toEqual({ statements, names: expect.arrayContaining([object]) });
         before = now;
       }
+    });
+  });
+
+  it('follows changes to what a statement does not name', async () => {
+    await withDatabase(await createDatabase(), async (after) => {
+      let before = await after(...base);
+      for (const sql of indirect) {
+        const now = await after(...[sql].flat());
+        expect({ sql, changed: differences(before, now).length > 0 }).toEqual({ sql, changed: true });
+        before = now;
+      }
+    });
+  });
+
+  it('tells two spellings of a default from two defaults', async () => {
+    const create = (side) =>
+      `CREATE TABLE shelves (${defaults.map((row, index) => `c${index} ${row[0]} DEFAULT ${row[side]}`).join()})`;
+    await withDatabase(await createDatabase(), async (after) => {
+      const first = await after(create(1));
+      const found = differences(first, await after('DROP TABLE shelves', create(2)));
+      expect(defaults.filter((_, index) => found.some(({ name }) => name === `c${index}`))).toEqual(
+        defaults.filter((row) => row[3] === 'differ'),
+      );
     });
   });
 

@@ -1,5 +1,6 @@
 import { expect, it } from '@jest/globals';
 import { until } from '../../support/process.js';
+import { writeFiles } from '../../support/temp.js';
 import { kindsOf, project, table } from './support.js';
 
 const addColumn = (name) => `ALTER TABLE mice ADD ${name} integer`;
@@ -70,6 +71,24 @@ export function everyDatabase(server) {
     const report = await app.verify();
     expect(kindsOf(report)).toEqual(['1-6 up-fails']);
     expect(report.scripts.slice(4).map(({ result }) => result)).toEqual(['passed', 'faulty', 'unchecked']);
+  });
+
+  it('only applies adopted scripts and those up to --after', async () => {
+    const { app } = await setUp({
+      '0-1': [table('mice')[0]],
+      '0-2': [addColumn('a'), ''],
+      '1-1': [addColumn('b')],
+      '1-2': [addColumn('c'), dropColumn('c')],
+    });
+    const manifest = { version: 1, table: '_prisma_migrations', scripts: { 1: 'mice', 2: 'a' } };
+    writeFiles(app.cwd, { 'db/migrate/0/adopted-prisma.json': JSON.stringify(manifest) });
+    const results = async (...args) => (await app.verify(...args)).scripts.map(({ result }) => result);
+    expect(await results()).toEqual(['exempt', 'exempt', 'faulty', 'passed']);
+    if (server.name !== 'sqlite') return;
+    expect(await results('--after', '1-1')).toEqual(['exempt', 'exempt', 'exempt', 'passed']);
+    expect(await results('--after', '0-0')).toEqual(['irreversible', 'faulty', 'faulty', 'passed']);
+    app.add({ '0-2': [addColumn('id')] });
+    expect(await results()).toEqual(['exempt', 'faulty', 'unchecked', 'unchecked']);
   });
 
   it('runs a late script in both orders, by the flag or because it is pending', async () => {
@@ -162,4 +181,20 @@ export function everyDatabase(server) {
       expect(await app.scratchDatabases()).toEqual([]);
     },
   );
+}
+
+/** Where a database can be copied, a faulty down costs no build from the first script. */
+export function whereCopied(server) {
+  it('starts from a copy after the second faulty down of a long history, and removes it', async () => {
+    const scripts = { '1-1': `up() { console.error('first script'); this.createTable('mice'); }` };
+    for (let number = 2; number <= 26; number++) scripts[`1-${number}`] = table(`t${number}`);
+    for (const [index, name] of ['a', 'b', 'c'].entries())
+      scripts[`2-${index + 1}`] = [addColumn(name), 'DROP TABLE mice'];
+    scripts['2-4'] = `change() { this.addIndex('mice', ['a', 'b', 'c']); }`;
+    const app = project(server, (await server.createDatabase()).entry, scripts);
+    const report = await app.verify('--after', '1-26');
+    expect(kindsOf(report)).toEqual(['2-1 down-differs', '2-2 down-differs', '2-3 down-differs']);
+    expect(report.stderr).toContain('passed 2-4 step (4 of 4)');
+    expect(report.stderr.match(/first script/g)).toHaveLength(2);
+  });
 }

@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import { daemon, describeWith, findProgram, serverDir, unprivileged } from '../../support/daemon.js';
 import { usePostgres } from '../../support/postgres.js';
 import { freePort } from '../../support/process.js';
-import { everyDatabase } from './every-database.js';
+import { everyDatabase, whereCopied } from './every-database.js';
 import { kindsOf, project, table } from './support.js';
 
 const asserting = (condition) => [`DO $$ BEGIN ASSERT ${condition}; END $$`, ''];
@@ -10,6 +10,7 @@ const asserting = (condition) => [`DO $$ BEGIN ASSERT ${condition}; END $$`, '']
 describe('verify on PostgreSQL', () => {
   const server = usePostgres();
   everyDatabase(server);
+  whereCopied(server);
 
   it('needs no more than to read the selected database', async () => {
     const { entry, name } = await server.createDatabase();

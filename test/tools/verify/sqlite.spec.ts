@@ -4,7 +4,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from '../../support/process.js';
 import { useSqlite } from '../../support/test-database.js';
-import { everyDatabase } from './every-database.js';
+import { everyDatabase, whereCopied } from './every-database.js';
 import { kindsOf, project, table } from './support.js';
 
 const server = useSqlite();
@@ -12,6 +12,7 @@ const entry = { adapter: 'sqlite3', database: 'app.sqlite3' };
 
 describe('verify on SQLite', () => {
   everyDatabase(server);
+  whereCopied(server);
 
   it('sees no difference in a table that was rebuilt and restored', async () => {
     const app = project(server, entry, {

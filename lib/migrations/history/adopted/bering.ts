@@ -1,7 +1,8 @@
 import { idOf, type Position } from '../../scripts/script.js';
 import type { AdoptedHistory, AdoptionSource } from './adopted-history.js';
+import { tools } from './manifest.js';
 
-const table = 'bering_version';
+const { table, label } = tools.bering;
 
 function highestByRelease(positions: Iterable<Position>): Map<number, number> {
   const highest = new Map<number, number>();
@@ -28,7 +29,7 @@ export async function readBering({
 
   return [
     {
-      tool: 'Bering',
+      tool: label,
       // Up to our own highest number, Bering's table repeats what we wrote to it. A script added there since is pending.
       applied: setup.scripts.filter(
         (script) =>

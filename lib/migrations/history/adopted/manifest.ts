@@ -5,6 +5,7 @@ import { readScriptFile } from '../../scripts/script-file.js';
 export const tools = {
   prisma: { label: 'Prisma Migrate', table: '_prisma_migrations' },
   typeorm: { label: 'TypeORM', table: 'migrations' },
+  bering: { label: 'Bering', table: 'bering_version' },
 };
 
 export type Tool = keyof typeof tools;
@@ -16,7 +17,7 @@ export interface Manifest {
   version: 1;
   /** The tool's history table. */
   table: string;
-  /** By script number, the name that the tool's table knows it by. */
+  /** By script number, the name that the tool knows it by. */
   scripts: Record<string, string>;
 }
 

@@ -1,48 +1,8 @@
-import { dirname, join } from 'node:path';
 import type { Row } from '../../../databases/queryable.js';
-import { ScriptError } from '../../../support/errors.js';
 import { RepairNeededError } from '../../errors.js';
-import type { Script } from '../../scripts/script.js';
 import type { AdoptedHistory, AdoptionSource } from './adopted-history.js';
-import { isTool, manifestName, readManifest, type Tool, tools } from './manifest.js';
-
-/** The static `adoptedFrom` of a listed class, which has no folder to hold a manifest. */
-export interface Origin {
-  tool: Tool;
-  /** As the tool's table has it. */
-  name: string;
-  table?: string;
-}
-
-type Adopted = Required<Origin> & { script: Script };
-
-function listedOrigin(script: Script): Adopted[] {
-  const { adoptedFrom } = script.migration as { adoptedFrom?: unknown };
-  if (adoptedFrom === undefined) return [];
-  const { tool, name, table, ...unknown } = Object(adoptedFrom) as Record<string, unknown>;
-  const wellFormed = typeof name === 'string' && (table === undefined || typeof table === 'string');
-  if (isTool(tool) && wellFormed && Object.keys(unknown).length === 0)
-    return [{ script, tool, name, table: table ?? tools[tool].table }];
-  throw new ScriptError(
-    `In script ${script.id}, "adoptedFrom" must be like { tool: 'prisma', name: '20240101120000_init' }.`,
-  );
-}
-
-export function adoptedScripts(scripts: readonly Script[]): Adopted[] {
-  if (scripts[0]?.migration) return scripts.flatMap(listedOrigin);
-  const byId = new Map(scripts.map((script) => [script.id, script]));
-  const folders = new Map(scripts.map(({ release, file }) => [release, file]));
-  return [...folders].flatMap(([release, file]) =>
-    (Object.keys(tools) as Tool[]).flatMap((tool) => {
-      const manifest = readManifest(join(dirname(file), manifestName(tool)));
-      if (!manifest) return [];
-      return Object.entries(manifest.scripts).flatMap(([number, name]) => {
-        const script = byId.get(`${release}-${number}`);
-        return script ? { script, tool, name, table: manifest.table } : [];
-      });
-    }),
-  );
-}
+import { type Adopted, adoptedScripts } from './adopted-scripts.js';
+import { type Tool, tools } from './manifest.js';
 
 /** Prisma keeps a row for each attempt. `settled` names those whose state our own history knows. */
 function finishedByPrisma(rows: Row[], settled: ReadonlySet<string>): Set<string> {
@@ -83,6 +43,8 @@ export async function readPrismaAndTypeOrm({
 }: AdoptionSource): Promise<AdoptedHistory[]> {
   const groups = new Map<string, [Adopted, ...Adopted[]]>();
   for (const adopted of adoptedScripts(setup.scripts)) {
+    // Its table goes by numbers, and is read with or without a manifest.
+    if (adopted.tool === 'bering') continue;
     const key = `${adopted.tool} ${adopted.table}`;
     if (!groups.get(key)?.push(adopted)) groups.set(key, [adopted]);
   }
