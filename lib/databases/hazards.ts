@@ -22,8 +22,16 @@ export interface Hazards {
   settingNotNull: string;
   /** Whether a validated `IS NOT NULL` check spares SET NOT NULL its scan. */
   checkProvesNotNull?: true;
-  /** A new column whose value differs by row. `calls` matches such a default. */
-  volatileDefault?: { why: string; calls: RegExp };
+  /** A new column whose value may differ by row. `steady` matches the functions that give every row the same. */
+  volatileDefault?: { why: string; steady: RegExp };
+  /** The words that come before a column when all of it must be said again to change whether it takes null. */
+  restatesColumn?: string;
+  /** Whether CASCADE makes a drop take other things along. */
+  cascades?: true;
+  /** Whether a copy that takes a table's place is how a table is changed, and loses no writes. */
+  rebuildsTables?: true;
+  /** Why maintenance, or dropping an index, keeps everyone out. */
+  exclusiveLock?: string;
   index?: {
     why: string;
     /** The CREATE INDEX statement, changed so that it doesn't block. */

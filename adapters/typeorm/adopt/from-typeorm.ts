@@ -3,6 +3,7 @@ import type { DatabaseName } from '../../../lib/databases/settings/connection-se
 import { IrreversibleMigration } from '../../../lib/migrations/errors.js';
 import type { Origin } from '../../../lib/migrations/history/adopted/adopted-scripts.js';
 import { Migration, type MigrationClass } from '../../../lib/migrations/scripts/migration.js';
+import { callSite } from '../../../lib/migrations/scripts/recording/call-site.js';
 import type { Direction } from '../../../lib/migrations/scripts/script.js';
 import { ScriptError } from '../../../lib/support/errors.js';
 import { loadOptional } from '../../../lib/support/optional-package.js';
@@ -66,8 +67,9 @@ async function run(
     database,
     options,
     async (sql, params) => {
+      const site = callSite(Reflect.get(borrowed.runner, 'query'));
       if (borrowed.writesMetadata(sql)) await (metadataTable ??= borrowed.createMetadataTable());
-      return relay.send(sql, params);
+      return relay.send(sql, params, site);
     },
   );
 

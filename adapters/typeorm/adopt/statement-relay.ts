@@ -3,7 +3,8 @@ import type { Row } from '../../../lib/databases/queryable.js';
 import { keyword, tokens } from '../../../lib/databases/sql/lexer.js';
 import { splitStatements } from '../../../lib/databases/sql/split.js';
 import { readAsLocal, writtenAsLocal } from '../../../lib/databases/values/dates.js';
-import type { Migration } from '../../../lib/migrations/scripts/migration.js';
+import { callSiteKey, type Migration } from '../../../lib/migrations/scripts/migration.js';
+import type { CallSite } from '../../../lib/migrations/scripts/recording/call-site.js';
 import type { Parameter } from '../../../lib/migrations/scripts/script-api.js';
 import { portableQuery } from '../borrowed/drivers.js';
 import type { Answer, TypeOrmDriver } from '../borrowed/typeorm-driver.js';
@@ -28,8 +29,11 @@ export class StatementRelay {
   ) {}
 
   /** One at a time, because a count of changed rows is read by the next statement. */
-  send(sql: string, params: unknown[]): Promise<Answer> {
-    const answer = this.last.then(() => this.sendAll(sql, params));
+  send(sql: string, params: unknown[], site: CallSite): Promise<Answer> {
+    const answer = this.last.then(() => {
+      Object.assign(this.script, { [callSiteKey]: site });
+      return this.sendAll(sql, params);
+    });
     this.last = answer.catch(() => undefined);
     return answer;
   }

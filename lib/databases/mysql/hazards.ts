@@ -13,6 +13,7 @@ export const hazards: Hazards = {
   caseSensitiveNames: false,
   writableViews: true,
   copiesToWidenText: true,
+  restatesColumn: 'MODIFY',
   typeMeanings: {
     ...largeTypes('TEXT', 'TEXT'),
     ...largeTypes('BLOB', 'BLOB'),

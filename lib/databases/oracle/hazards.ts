@@ -4,6 +4,7 @@ export const hazards: Hazards = {
   caseSensitiveNames: false,
   writableViews: true,
   copiesToWidenText: false,
+  cascades: true,
   typeMeanings: { DATE: 'TIMESTAMP(0)', INT: 'NUMBER(38)', INTEGER: 'NUMBER(38)', SMALLINT: 'NUMBER(38)' },
   widensInPlace(from, to) {
     if (from.family === 'moment' && to.family === 'moment') return from.zoned === to.zoned;

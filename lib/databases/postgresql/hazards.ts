@@ -21,10 +21,14 @@ export const hazards: Hazards = {
   requiredColumn: 'PostgreSQL refuses it if the table has a row.',
   settingNotNull: 'PostgreSQL blocks reads and writes while it checks every row.',
   checkProvesNotNull: true,
+  cascades: true,
+  exclusiveLock:
+    'PostgreSQL holds up queries on the table from the moment that it asks for its lock until the commit.',
   volatileDefault: {
     why: 'PostgreSQL rewrites the table to give each row its own value, and blocks reads and writes until it is done.',
-    calls:
-      /\b(random|random_normal|gen_random_\w+|uuid_generate_v[14]\w*|uuidv[47]|nextval|clock_timestamp|timeofday)"?\s*\(/i,
+    // A function is volatile unless it is declared otherwise. Types, and words of SQL, are followed by brackets too.
+    steady:
+      /^(now|current_\w+|localtime(stamp)?|(transaction|statement)_timestamp|timezone|date_(trunc|part)|extract|make_\w+|to_\w+|jsonb?_\w+|array(_\w+)?|string_to_array|\w+range|lower|upper|md5|concat(_ws)?|[lrb]?trim|[lr]pad|left|right|substr(ing)?|replace|repeat|length|encode|decode|abs|round|floor|ceil|power|greatest|least|coalesce|nullif|cast|row|point|varying|(var)?char|numeric|decimal|time(stamp)?(tz)?|interval|zone|and|or|not|in|when|then|else|from)$/i,
   },
   index: {
     why: 'PostgreSQL blocks writes to the table until the index is built.',

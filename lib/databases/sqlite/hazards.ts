@@ -5,6 +5,7 @@ export const hazards: Hazards = {
   defaultSchema: 'main',
   writableViews: false,
   copiesToWidenText: true,
+  rebuildsTables: true,
   typeMeanings: { REAL: 'DOUBLE' },
   widensInPlace: () => false,
   narrowing:

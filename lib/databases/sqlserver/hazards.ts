@@ -8,6 +8,7 @@ export const hazards: Hazards = {
   defaultSchema: 'dbo',
   writableViews: true,
   copiesToWidenText: true,
+  restatesColumn: 'ALTER COLUMN',
   typeMeanings: {
     TINYINT: 'TINYINT UNSIGNED',
     DECIMAL: 'DECIMAL(18)',

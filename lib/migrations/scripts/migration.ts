@@ -4,6 +4,8 @@ import type * as Api from './script-api.js';
 // Registered symbols, because a script may extend the other build's copy of this class.
 export const migrationBrand = Symbol.for('nestjs-bcdb.migration');
 export const recorderKey = Symbol.for('nestjs-bcdb.recorder');
+/** A script that relays another class's calls keeps here a stack trace that starts where the current one was made. */
+export const callSiteKey = Symbol.for('nestjs-bcdb.callSite');
 
 /** Receives a script's calls. Checking them is the recorder's job, which keeps this file light to load. */
 type CallRecorder = (method: string, args: unknown[]) => unknown;

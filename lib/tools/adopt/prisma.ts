@@ -6,7 +6,7 @@ import { readScriptFile } from '../../migrations/scripts/script-file.js';
 import { FileSystemError, ScriptError, UsageError } from '../../support/errors.js';
 import { DiskFolder } from '../generate/disk-folder.js';
 import type { NewFile } from '../generate/releases.js';
-import { needsNoTransaction } from '../generate/transaction-needs.js';
+import { withTransactionLine } from '../project/transaction-needs.js';
 import type { OldTool } from './old-tool.js';
 
 const providers = new Map<string, DatabaseName>([
@@ -31,10 +31,8 @@ function findFolder(): string {
 function copy(file: string, path: string, dialect: Dialect): NewFile {
   const sql = readScriptFile(file);
   try {
-    return {
-      path,
-      text: needsNoTransaction(dialect, sql) ? `-- bcdb: no-transaction\n${sql}` : readFileSync(file),
-    };
+    const marked = withTransactionLine(dialect, sql);
+    return { path, text: marked === sql ? readFileSync(file) : marked };
   } catch (error) {
     throw error instanceof ScriptError
       ? new ScriptError(`${file} can't be adopted. ${error.message}`)

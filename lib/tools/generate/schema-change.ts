@@ -7,8 +7,8 @@ import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { Parameter } from '../../migrations/scripts/script-api.js';
 import { listIds } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
+import { needsNoTransaction } from '../project/transaction-needs.js';
 import { type ClassBody, quoted, quotedSql } from './source-text.js';
-import { needsNoTransaction } from './transaction-needs.js';
 
 interface Sql {
   sql: string;
@@ -48,7 +48,7 @@ export function bodyFromDatabase(
     if (up.length === 0) return undefined;
     for (const note of notes) setup.logger.warn(note);
     const transaction = ![up, down].some((list) =>
-      needsNoTransaction(found.dialect, list.map(({ sql }) => sql).join(';\n')),
+      needsNoTransaction(found.dialect, ...list.map(({ sql }) => sql)),
     );
     return { methods: { up: up.map(call), down: down.map(call) }, transaction };
   });

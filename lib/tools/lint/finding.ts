@@ -6,8 +6,13 @@ export const hazardRules = [
   'drop-table',
   'empty-table',
   'drop-column',
+  'drop-object',
+  'drop-default',
+  'drop-key',
+  'cascade',
   'rename-table',
   'rename-column',
+  'rename-object',
   'narrow-type',
   'rewrite-type',
   'unknown-type',
@@ -15,13 +20,21 @@ export const hazardRules = [
   'set-not-null',
   'volatile-default',
   'blocking-index',
+  'blocking-statement',
   'validated-foreign-key',
   'validated-check',
   'validation-under-lock',
   'backfill-with-ddl',
+  'new-value-in-transaction',
 ] as const;
 
-export const acceptableRules = [...hazardRules, 'class-name', 'partly-checked'] as const;
+export const acceptableRules = [
+  ...hazardRules,
+  'drop-not-null',
+  'class-name',
+  'dotted-table',
+  'partly-checked',
+] as const;
 
 /** The rest are about scripts that can't run as they are, or about files that have no script to accept them. */
 export type Rule =
@@ -34,7 +47,7 @@ export type Rule =
 /** One step of the safe way. Each step that has `code` is a script of its own. */
 export interface SafeStep {
   text: string;
-  /** The lines of that script's `up()`. */
+  /** The lines of that script: of its `up()`, or in SQL where the finding is in a SQL file. */
   code?: string[];
   transaction?: false;
 }
@@ -46,6 +59,8 @@ export interface Problem {
   message: string;
   why: string;
   safeWay: SafeStep[];
+  /** What is left to say if the script accepts this rule. */
+  beyond?: Problem;
 }
 
 export interface Finding extends Problem {
@@ -53,6 +68,8 @@ export interface Finding extends Problem {
   script?: string;
   file: string;
   line: number;
+  /** The later lines of that file with the same rule and message. */
+  otherLines?: number[];
 }
 
 export interface AcceptedFinding extends Pick<Finding, 'script' | 'file' | 'line' | 'rule' | 'message'> {

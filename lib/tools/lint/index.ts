@@ -10,6 +10,7 @@ import type { Script } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { ConnectionError, CredentialsError, MissingPackageError, UsageError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
+import { newWork } from '../project/new-work.js';
 import { KnownSchema } from './known-schema.js';
 import { lintScript, type ScriptReport } from './lint-script.js';
 import { loadTarget } from './target-database.js';
@@ -18,6 +19,8 @@ import { unusedSqlFiles } from './unused-sql-files.js';
 export interface LintOptions extends MigratorOptions {
   /** Checks every script by this database's rules, without connecting. */
   adapter?: string;
+  /** Scripts up to this one are not checked. */
+  after?: string;
 }
 
 export interface LintReport extends ScriptReport {
@@ -27,6 +30,8 @@ export interface LintReport extends ScriptReport {
   scope: 'pending' | 'all';
   /** The ids of the scripts that were checked. */
   checked: string[];
+  /** Those in the scope that were not: adopted ones, and those up to `after`. */
+  exempt: string[];
 }
 
 interface Subject extends Pick<LintReport, 'adapter' | 'scope'> {
@@ -87,22 +92,26 @@ async function chooseSubject({ adapter, ...options }: LintOptions): Promise<Subj
 }
 
 /** Checks the pending scripts, or all of them without a database. It reads the history and nothing else. */
-export async function lint(options: LintOptions): Promise<LintReport> {
+export async function lint({ after, ...options }: LintOptions): Promise<LintReport> {
   const { adapter, scope, found, pending } = await chooseSubject(options);
   const target = await loadTarget(adapter, { identifiers: options.identifiers ?? 'preserve' });
   const schema = new KnownSchema(target.hazards);
-  const toCheck = new Set(pending);
+  const { checked: isNew } = newWork(found, after);
+  const [checked, isPending] = [pending.filter((script) => isNew.has(script)), new Set(pending)];
   // What is applied comes first, as it has on this database, even if a late fix is numbered below it.
-  for (const script of pending.length > 0 ? found.scripts : []) {
-    if (!toCheck.has(script)) await lintScript(script, schema, target);
-  }
+  const inOrder = [...found.scripts.filter((script) => !isPending.has(script)), ...pending];
   const reports: ScriptReport[] = [];
-  for (const script of pending) reports.push(await lintScript(script, schema, target));
+  for (const script of inOrder) {
+    if (reports.length === checked.length) break;
+    const report = await lintScript(script, schema, target);
+    if (script === checked[reports.length]) reports.push(report);
+  }
   return {
     adapter,
     label: target.database.label,
     scope,
-    checked: pending.map(({ id }) => id),
+    checked: checked.map(({ id }) => id),
+    exempt: pending.filter((script) => !isNew.has(script)).map(({ id }) => id),
     findings: [...reports.flatMap(({ findings }) => findings), ...(await unusedSqlFiles(found))],
     accepted: reports.flatMap(({ accepted }) => accepted),
   };

@@ -4,10 +4,11 @@ import type { OfflineRecording } from '../../migrations/scripts/recording/record
 import { readScriptFile } from '../../migrations/scripts/script-file.js';
 import type { Script } from '../../migrations/scripts/script.js';
 import { messageOf, ScriptError } from '../../support/errors.js';
+import { transactionNeeds } from '../project/transaction-needs.js';
 import { readAcceptances } from './acceptances.js';
 import type { AcceptedFinding, Finding } from './finding.js';
 import type { KnownSchema } from './known-schema.js';
-import { reviewSteps, type Step } from './review-steps.js';
+import { Review, type Step } from './review-steps.js';
 import { recordWays, stepsOf } from './script-steps.js';
 import type { Target } from './target-database.js';
 
@@ -55,8 +56,7 @@ function classNameWarnings({ file, name }: Script, source: string, className = '
 
 function partlyChecked({ file }: Script, { operations }: OfflineRecording): Finding {
   return {
-    file,
-    line: operations.at(-1)?.origin?.line ?? 1,
+    ...(operations.at(-1)?.origin ?? { file, line: 1 }),
     rule: 'partly-checked',
     warning: true,
     message: 'What follows this query was not checked.',
@@ -68,25 +68,44 @@ function partlyChecked({ file }: Script, { operations }: OfflineRecording): Find
 function reviewWay(
   way: OfflineRecording,
   script: Script,
-  source: string,
+  files: ReadonlyMap<string, string>,
   schema: KnownSchema,
   target: Target,
 ): Finding[] {
+  const context = {
+    target,
+    needOf: transactionNeeds(target.syntax),
+    sourceOf: (file: string) => files.get(file) ?? '',
+  };
   const steps: Step[][] = [];
   const invalid: Finding[] = [];
   for (const operation of way.operations) {
     const at = operation.origin ?? { file: script.file, line: 1 };
     try {
-      steps.push(stepsOf(operation, at, source, target));
+      steps.push(stepsOf(operation, at, context));
     } catch (error) {
       if (!(error instanceof ScriptError)) throw error;
       const file = operation.kind === 'execute' ? operation.file : undefined;
       invalid.push(invalidScript(error, file === undefined ? at : { file, line: 1 }, file !== undefined));
     }
   }
-  const findings = reviewSteps(steps.flat(), way.transaction, schema, target);
+  const findings = new Review(steps.flat(), way.transaction, schema, target).run();
   if (invalid.length > 0) schema.forget();
   return [...invalid, ...findings];
+}
+
+/** In the order of `paths` and of their lines. One that says the same again only adds its line to the first. */
+function distinct(all: Finding[], paths: string[]): Finding[] {
+  const first = new Map<string, Finding>();
+  all.sort((left, right) => paths.indexOf(left.file) - paths.indexOf(right.file) || left.line - right.line);
+  for (const finding of all) {
+    const key = [finding.file, finding.rule, finding.message].join();
+    const known = first.get(key);
+    if (!known) first.set(key, finding);
+    else if (finding.line > (known.otherLines?.at(-1) ?? known.line))
+      (known.otherLines ??= []).push(finding.line);
+  }
+  return [...first.values()];
 }
 
 /** Checks one script, and brings `schema` up to date with it. */
@@ -104,30 +123,26 @@ export async function lintScript(script: Script, schema: KnownSchema, target: Ta
     };
   }
 
-  const [main, ...others] = ways;
-  const all = [
-    ...others.flatMap((way) => reviewWay(way, script, source, schema.copy(), target)),
-    ...reviewWay(main, script, source, schema, target),
-    ...classNameWarnings(script, source, main.type?.name),
-    ...(main.complete ? [] : [partlyChecked(script, main)]),
-  ];
   const files = new Map([[script.file, source]]);
-  for (const operation of ways.flatMap((way) => way.operations)) {
+  for (const { origin, ...operation } of ways.flatMap((way) => way.operations)) {
+    if (origin && !files.has(origin.file)) files.set(origin.file, readScriptFile(origin.file));
     if (operation.kind === 'execute' && operation.file !== undefined)
       files.set(operation.file, operation.sql);
   }
+  const [main, ...others] = ways;
   const { reasons, mistakes } = readAcceptances(files);
+  const all = [
+    ...others.flatMap((way) => reviewWay(way, script, files, schema.copy(), target)),
+    ...reviewWay(main, script, files, schema, target),
+    ...classNameWarnings(script, source, main.type?.name),
+    ...(main.complete ? [] : [partlyChecked(script, main)]),
+    ...mistakes,
+  ].flatMap(({ beyond, ...each }) =>
+    beyond && reasons.has(each.rule) ? [each, { file: each.file, line: each.line, ...beyond }] : [each],
+  );
 
-  // A loop, or the second way through a script, finds the same thing again.
-  const distinct = new Map(
-    [...all, ...mistakes].map((each) => [[each.file, each.line, each.rule, each.message].join(), each]),
-  );
-  const paths = [...files.keys()];
-  const ordered = [...distinct.values()].sort(
-    (left, right) => paths.indexOf(left.file) - paths.indexOf(right.file) || left.line - right.line,
-  );
   const report: ScriptReport = { findings: [], accepted: [] };
-  for (const finding of ordered) {
+  for (const finding of distinct(all, [...files.keys()])) {
     const { file, line, rule, message } = finding;
     const reason = reasons.get(rule);
     if (reason === undefined) report.findings.push({ script: script.id, ...finding });

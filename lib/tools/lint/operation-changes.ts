@@ -1,6 +1,5 @@
 import type { Column, Operation } from '../../databases/operations.js';
 import { tokens } from '../../databases/sql/lexer.js';
-import { isExpression } from '../../databases/sql/values.js';
 import { Cursor } from '../../migrations/scripts/sql-reading/cursor.js';
 import { notNullColumn } from '../../migrations/scripts/sql-reading/definitions.js';
 import { readSql } from '../../migrations/scripts/sql-reading/read-sql.js';
@@ -24,7 +23,7 @@ function columnFacts({ defaultValue = null, ...column }: Column, target: Target)
   );
   const facts = { ...compiled, name: target.nameOf(column.name) };
   if (defaultValue === null) return facts;
-  return { ...facts, defaultSql: isExpression(defaultValue) ? defaultValue.sql : "''" };
+  return { ...facts, defaultSql: target.dialect.literal(defaultValue) };
 }
 
 /** What a call does, in the same terms as raw SQL. */
@@ -88,13 +87,24 @@ export function changesOf(operation: Exclude<Operation, { kind: 'execute' }>, ta
     case 'validateConstraint':
       return [{ kind: 'validateConstraint', table, name: nameOf(operation.name) }];
     case 'dropCheckConstraint':
-      return [{ kind: 'dropConstraint', table, name: nameOf(operation.name) }];
-    case 'setDefaultValue':
-      if (operation.value !== null) return [{ kind: 'alterTable', table }];
-      return [{ kind: 'dropDefault', table, column: nameOf(operation.column) }];
+      return [
+        { kind: 'dropConstraint', table, name: nameOf(operation.name), constraint: 'check', source: '' },
+      ];
+    case 'setDefaultValue': {
+      const [column, { value }] = [nameOf(operation.column), operation];
+      if (value === null) return [{ kind: 'dropDefault', table, column }];
+      return [{ kind: 'setDefault', table, column, defaultSql: target.dialect.literal(value) }];
+    }
     case 'dropIndex':
+      return [
+        { kind: 'dropIndex', table, concurrently: operation.concurrently ?? false, source: operation },
+        { kind: 'alterTable', table },
+      ];
+    case 'dropUniqueConstraint': {
+      const name = nameOf(operation.name ?? operation.columns?.join(', ') ?? '');
+      return [{ kind: 'dropConstraint', table, name, constraint: 'unique constraint', source: operation }];
+    }
     case 'dropForeignKey':
-    case 'dropUniqueConstraint':
       return [{ kind: 'alterTable', table }];
     case 'insert':
       return [];

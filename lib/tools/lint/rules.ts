@@ -1,28 +1,8 @@
-import type { Change, ChangeKind } from '../../migrations/scripts/sql-reading/table-changes.js';
+import type { Change } from '../../migrations/scripts/sql-reading/table-changes.js';
 import type { Problem } from './finding.js';
-import type { KnownSchema } from './known-schema.js';
-import type { SafeWays } from './safe-ways.js';
-import { outsideTransaction } from './script-lines.js';
-import type { Target } from './target-database.js';
+import { objectRules } from './object-rules.js';
+import { oldCode, type Rules, type Situation } from './situation.js';
 import { judgeTypeChange } from './type-change.js';
-
-/** What a rule may ask about a change to a table that was there before the script. */
-export interface Situation {
-  target: Target;
-  /** As it is just before the change. */
-  schema: KnownSchema;
-  safely: SafeWays;
-  /** The table, as messages name it. */
-  table: string;
-  /** Whether this transaction holds a schema change's lock on the table. */
-  locked: boolean;
-  /** Whether the script goes on to create a view with the table's name. */
-  viewFollows: () => boolean;
-}
-
-type Rules = { [Kind in ChangeKind]?: (change: Change<Kind>, situation: Situation) => Problem | undefined };
-
-const oldCode = 'replicas that still run the old code';
 
 function addColumn(
   { column }: Change<'addColumn'>,
@@ -30,11 +10,12 @@ function addColumn(
 ): Problem | undefined {
   const { name, notNull, defaultSql = 'NULL', computed } = column;
   // Text in the default is not a call.
-  const volatile = hazards.volatileDefault?.calls.test(defaultSql.replace(/'[^']*'/g, "''"));
+  const calls = defaultSql.replace(/'[^']*'|::[\w ]+/g, "''").matchAll(/(\w+)"?\s*\(/g);
+  const volatile = [...calls].some(([, called = '']) => !hazards.volatileDefault?.steady.test(called));
   if (hazards.volatileDefault && (volatile || computed === 'stored')) {
     return {
       rule: 'volatile-default',
-      message: `Adds ${table}."${name}" with a value that differs for each row.`,
+      message: `Adds ${table}."${name}" with a value that is worked out for each row.`,
       why: hazards.volatileDefault.why,
       safeWay: safely.addVolatileColumn(column),
     };
@@ -86,12 +67,22 @@ function setNullable(
   const checks = [...schema.table(change.table).notNullChecks.values()];
   const proven =
     hazards.checkProvesNotNull && checks.some((check) => check.validated && check.column === column);
-  if (change.nullable || column.notNull || proven) return undefined;
+  if (change.nullable) {
+    if (column.notNull === false || schema.isNew(column)) return undefined;
+    return {
+      rule: 'drop-not-null',
+      warning: true,
+      message: `Lets ${table}."${change.column}" hold null.`,
+      why: `Once a null is written, reading it can fail on ${oldCode}.`,
+      safeWay: [safely.step('Write no null there until all running code expects one')],
+    };
+  }
+  if (column.notNull || proven) return undefined;
   return {
     rule: 'set-not-null',
     message: `Makes ${table}."${change.column}" NOT NULL.`,
     why: `${hazards.settingNotNull} Writes of null fail on ${oldCode}.`,
-    safeWay: safely.requireColumn(change.column),
+    safeWay: safely.requireColumn(change.column, column),
   };
 }
 
@@ -122,7 +113,73 @@ function addConstraint(
   );
 }
 
+function dropDefault(
+  change: Change<'dropDefault'>,
+  { schema, safely, table, follows }: Situation,
+): Problem | undefined {
+  const column = schema.column(change.table, change.column);
+  const isSetAgain = follows(
+    (later) => later.kind === 'setDefault' && schema.column(later.table, later.column) === column,
+  );
+  const hadNone = column.type !== undefined && /^NULL$/i.test(column.defaultSql ?? 'NULL');
+  if (isSetAgain || (schema.isNew(column) ? !column.notNull : hadNone)) return undefined;
+  const [dropping, safeWay] = [
+    `Drops the default of ${table}."${change.column}"`,
+    safely.dropDefault(change.column),
+  ];
+  const why = `Inserts ${column.notNull === false ? 'store null' : 'fail'} on ${oldCode}, which leave it out.`;
+  return schema.isNew(column)
+    ? {
+        rule: 'not-null-without-default',
+        message: `${dropping}, which this script added as NOT NULL.`,
+        why,
+        safeWay,
+      }
+    : {
+        rule: 'drop-default',
+        warning: column.notNull === false || undefined,
+        message: `${dropping}.`,
+        why,
+        safeWay,
+      };
+}
+
+function dropConstraint(
+  change: Change<'dropConstraint'>,
+  { schema, safely, table, follows }: Situation,
+): Problem | undefined {
+  const { name, source } = change;
+  const kind = change.constraint ?? schema.constraintKind(change.table, name);
+  const isReplaced = follows((later) => later.kind === 'addConstraint' && later.name === name);
+  if (kind === 'check' || kind === 'foreign key' || isReplaced || schema.hasMade({ name })) return undefined;
+  const line =
+    typeof source === 'string'
+      ? safely.execute(source)
+      : safely.call(source.kind, source.table, source.columns ?? { name: source.name });
+  return {
+    rule: 'drop-key',
+    message: `Drops ${kind ? `the ${kind}` : 'what may be a key,'} "${name}" of ${table}.`,
+    why: `Upserts on its columns fail on ${oldCode}, and nothing keeps out the duplicates that they don't expect.`,
+    safeWay: safely.later('drop-key', "doesn't count on those columns being unique", line),
+  };
+}
+
 const rules: Rules = {
+  ...objectRules,
+  dropDefault,
+  dropConstraint,
+  changeGeneration: ({ column, refusesValues, sql }, { safely, table }) => ({
+    rule: 'drop-default',
+    message: refusesValues
+      ? `Makes ${table}."${column}" refuse any value but its own.`
+      : `Stops generating the values of ${table}."${column}".`,
+    why: `Inserts ${refusesValues ? 'that set it fail' : 'that leave it out fail, or store null,'} on ${oldCode}.`,
+    safeWay: safely.later(
+      'drop-default',
+      `${refusesValues ? 'never' : 'always'} sets "${column}"`,
+      safely.execute(sql),
+    ),
+  }),
   addColumn,
   changeType,
   setNullable,
@@ -142,11 +199,15 @@ const rules: Rules = {
   emptyTable: ({ sql }, { safely, table }) => ({
     rule: 'empty-table',
     message: `Deletes every row of ${table}.`,
-    why: 'The rows are lost for good: no down() brings them back.',
+    why: 'The rows are lost for good: no down brings them back.',
     safeWay: safely.emptyTable(sql),
   }),
-  renameTable({ to }, { target, safely, table, viewFollows }) {
-    if (target.hazards.writableViews && viewFollows()) return undefined;
+  renameTable({ to, table: old }, { target, schema, safely, table, follows }) {
+    const isView = (later: Change): boolean =>
+      later.kind === 'createObject' &&
+      later.noun === 'view' &&
+      schema.tableKey(later.table) === schema.tableKey(old);
+    if (target.hazards.writableViews && follows(isView)) return undefined;
     const why = `Every query on the old name fails on ${oldCode}.`;
     return {
       rule: 'rename-table',
@@ -175,24 +236,13 @@ const rules: Rules = {
       safeWay: safely.replaceColumn(change.column, old, { name: change.to, type: old.type }),
     };
   },
-  dropDefault(change, { schema, safely, table }) {
-    const column = schema.column(change.table, change.column);
-    if (!schema.isNew(column) || !column.notNull) return undefined;
-    return {
-      rule: 'not-null-without-default',
-      message: `Drops the default of ${table}."${change.column}", which this script added as NOT NULL.`,
-      why: `Inserts fail on ${oldCode}, which leave it out.`,
-      safeWay: safely.dropDefault(change.column),
-    };
-  },
-  addIndex({ concurrently, source }, { target: { hazards }, table }) {
+  addIndex({ concurrently, source }, { target: { hazards }, safely, table }) {
     if (concurrently || !hazards.index) return undefined;
-    const safeWay = outsideTransaction(typeof source === 'string' ? hazards.index.online(source) : source);
     return {
       rule: 'blocking-index',
       message: `Builds an index on ${table}.`,
       why: hazards.index.why,
-      safeWay,
+      safeWay: safely.outsideTransaction(typeof source === 'string' ? hazards.index.online(source) : source),
     };
   },
   validateConstraint({ name }, { target, safely, table, locked }) {

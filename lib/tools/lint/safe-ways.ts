@@ -1,40 +1,42 @@
 import { fitName } from '../../databases/sql/names.js';
 import type { Change, ColumnFacts, TableName } from '../../migrations/scripts/sql-reading/table-changes.js';
-import type { SafeStep } from './finding.js';
+import type { Rule, SafeStep } from './finding.js';
 import type { KnownColumn } from './known-schema.js';
-import { accept, call } from './script-lines.js';
+import { type Line, ScriptLines } from './script-lines.js';
 import type { Target } from './target-database.js';
 
 const moveKey =
   'Build a unique index on the new column concurrently, and move the primary key and the foreign keys that point to it there';
 
+const quoteTable = ({ dialect }: Target, { schema, name }: TableName): string =>
+  (schema === undefined ? [name] : [schema, name]).map((part) => dialect.quote(part)).join('.');
+
 /** The safe ways to change one table, as steps that can be pasted into scripts. */
-export class SafeWays {
+export class SafeWays extends ScriptLines {
   private readonly name: string;
   private readonly quoted: string;
 
   constructor(
-    private readonly target: Target,
+    target: Target,
+    file: string,
     private readonly table: TableName,
   ) {
-    this.name = table.name;
-    this.quoted = this.qualified(table.name);
-  }
-
-  private qualified(name: string): string {
-    const { schema } = this.table;
-    return (schema === undefined ? [name] : [schema, name]).map((part) => this.quote(part)).join('.');
+    const quoted = quoteTable(target, table);
+    super(target, file, table.schema === undefined ? undefined : quoted);
+    [this.name, this.quoted] = [table.name, quoted];
   }
 
   private quote(name: string): string {
     return this.target.dialect.quote(name);
   }
 
-  /** Calls can't name a schema, so steps that use them are given in words alone for a table outside the usual one. */
-  private step(text: string, ...code: string[]): SafeStep {
-    const runnable =
-      this.table.schema === undefined || code.every((line) => /^(\/\/|this\.execute)/.test(line));
-    return runnable && code.length > 0 ? { text, code } : { text };
+  private nullability(column: string, { type, defaultSql }: KnownColumn, nullable: boolean): Line {
+    const verb = this.target.hazards.restatesColumn;
+    if (!this.isSql || !verb || type === undefined)
+      return this.call('setNullable', this.name, column, nullable);
+    const kept = verb === 'MODIFY' && defaultSql !== undefined ? ` DEFAULT ${defaultSql}` : '';
+    const restated = `${this.quote(column)} ${type}${kept} ${nullable ? 'NULL' : 'NOT NULL'}`;
+    return `-- Repeat any collation, comment or other clause that the column has.\n${this.execute(`ALTER TABLE ${this.quoted} ${verb} ${restated}`)}`;
   }
 
   private derivedName(...parts: string[]): string {
@@ -46,46 +48,63 @@ export class SafeWays {
       this.step('Release code that no longer uses it'),
       this.step(
         'In a later release, once its rows are backed up or not needed, drop it',
-        accept('drop-table', 'no running code uses it'),
-        sql === undefined ? call('dropTable', this.name) : call('execute', sql),
+        this.accept('drop-table', 'no running code uses it'),
+        sql === undefined ? this.call('dropTable', this.name) : this.execute(sql),
+      ),
+    ];
+  }
+
+  /** For what is safe once no running code depends on things as they were. `unneeded` completes "code that". */
+  later(rule: Rule, unneeded: string, line: Line): SafeStep[] {
+    return [
+      this.step(`Release code that ${unneeded}`),
+      this.step(
+        'In a later release, make the change',
+        this.accept(rule, 'no running code depends on it'),
+        line,
       ),
     ];
   }
 
   emptyTable(sql: string): SafeStep[] {
     const text = 'Delete with a WHERE clause; or, if every row should go, say so';
-    return [this.step(text, accept('empty-table', 'its rows are not needed'), call('execute', sql))];
+    return [this.step(text, this.accept('empty-table', 'its rows are not needed'), this.execute(sql))];
   }
 
   renameTable(to: string): SafeStep[] {
-    const rename = call('renameTable', this.name, to);
+    const rename = this.call('renameTable', this.name, to);
     if (!this.target.hazards.writableViews) {
       const text = "Keep the name, and map it in the app's model; or rename it while the old code is stopped";
-      return [this.step(text, accept('rename-table', 'the old code is stopped first'), rename)];
+      return [this.step(text, this.accept('rename-table', 'the old code is stopped first'), rename)];
     }
-    const view = call('execute', `CREATE VIEW ${this.quoted} AS SELECT * FROM ${this.qualified(to)}`);
+    const view = this.execute(
+      `CREATE VIEW ${this.quoted} AS SELECT * FROM ${quoteTable(this.target, { ...this.table, name: to })}`,
+    );
     return [
       this.step('Rename it, and leave a view under the old name, with the same grants', rename, view),
       this.step(
         'In a later release, when no running code uses the old name',
-        call('execute', `DROP VIEW ${this.quoted}`),
+        this.accept('drop-object', 'no running code uses it'),
+        this.execute(`DROP VIEW ${this.quoted}`),
       ),
     ];
   }
 
-  dropColumn(column: string, { notNull, primaryKey, computed }: KnownColumn): SafeStep[] {
+  dropColumn(column: string, old: KnownColumn): SafeStep[] {
+    const { notNull, primaryKey, computed } = old;
     const release = `Release code that no longer uses "${column}"`;
     return [
       notNull && !primaryKey && !computed
         ? this.step(
             `${release}, with a script that lets inserts leave it out`,
-            call('setNullable', this.name, column, true),
+            this.accept('drop-not-null', 'the new code no longer reads it'),
+            this.nullability(column, old, true),
           )
         : this.step(release),
       this.step(
         'In a later release, drop it',
-        accept('drop-column', 'no running code uses it'),
-        call('dropColumn', this.name, column),
+        this.accept('drop-column', 'no running code uses it'),
+        this.call('dropColumn', this.name, column),
       ),
     ];
   }
@@ -97,7 +116,7 @@ export class SafeWays {
     next: { name: string; type?: string; value?: string },
   ): SafeStep[] {
     const { name, type, value = this.quote(column) } = next;
-    const add = type === undefined ? [] : [call('addColumn', this.name, name, { native: type })];
+    const add = type === undefined ? [] : [this.call('addColumn', this.name, name, { native: type })];
     const copy = `UPDATE ${this.quoted} SET ${this.quote(name)} = ${value}`;
     return [
       this.step(
@@ -106,7 +125,7 @@ export class SafeWays {
       ),
       this.step(
         'Copy the values (in batches if the table is large), then repeat any default, indexes and constraints',
-        call('execute', copy),
+        this.execute(copy),
       ),
       ...(old.primaryKey ? [this.step(moveKey)] : []),
       ...this.dropColumn(column, old),
@@ -118,17 +137,17 @@ export class SafeWays {
     return this.replaceColumn(column, old, { name: this.derivedName(column, 'new'), type, value });
   }
 
-  requireColumn(column: string): SafeStep[] {
+  requireColumn(column: string, facts: KnownColumn): SafeStep[] {
     const fill = this.step(
       `Release code that always sets "${column}", and fill the old rows in a script of its own`,
     );
-    const require = call('setNullable', this.name, column, false);
+    const require = this.nullability(column, facts, false);
     if (!this.target.hazards.checkProvesNotNull) {
       return [
         fill,
         this.step(
           'In a later release, at a quiet time',
-          accept('set-not-null', 'all running code sets it'),
+          this.accept('set-not-null', 'all running code sets it'),
           require,
         ),
       ];
@@ -139,42 +158,43 @@ export class SafeWays {
       fill,
       this.step(
         'In a later release, add a check that skips the old rows',
-        call('addCheckConstraint', this.name, name, condition, { validate: false }),
+        this.call('addCheckConstraint', this.name, name, condition, { validate: false }),
       ),
       this.step(
         'In the next script, validate it, which blocks no one and spares NOT NULL its scan',
-        call('validateConstraint', this.name, name),
+        this.call('validateConstraint', this.name, name),
         require,
-        call('dropCheckConstraint', this.name, name),
+        this.call('dropCheckConstraint', this.name, name),
       ),
     ];
   }
 
   addRequiredColumn({ name, type }: ColumnFacts): SafeStep[] {
-    const add = call('addColumn', this.name, name, { native: type });
+    const add = this.call('addColumn', this.name, name, { native: type });
     return [
-      this.step('Give it a `defaultValue`, and stop there; or add it nullable', add),
-      ...this.requireColumn(name),
+      this.step('Give it a default, and stop there; or add it nullable', add),
+      ...this.requireColumn(name, { type }),
     ];
   }
 
   dropDefault(column: string): SafeStep[] {
     const text = `Drop it in a later release, when all running code sets "${column}"`;
-    return [this.step(text, call('setDefaultValue', this.name, column, null))];
+    const accept = this.accept('drop-default', 'all running code sets it');
+    return [this.step(text, accept, this.call('setDefaultValue', this.name, column, null))];
   }
 
   addVolatileColumn({ name, type, defaultSql, notNull }: ColumnFacts): SafeStep[] {
-    const add = call('addColumn', this.name, name, { native: type });
-    const required = notNull ? this.requireColumn(name) : [];
+    const add = this.call('addColumn', this.name, name, { native: type });
+    const required = notNull ? this.requireColumn(name, { type }) : [];
     if (defaultSql === undefined)
       return [this.step('Add a plain column, for the app or a trigger to fill', add), ...required];
-    const setDefault = call('setDefaultValue', this.name, name, () => defaultSql);
+    const setDefault = this.call('setDefaultValue', this.name, name, () => defaultSql);
     const fill = `UPDATE ${this.quoted} SET ${this.quote(name)} = DEFAULT WHERE ${this.quote(name)} IS NULL`;
     return [
       this.step('Add the column bare, and then its default, which only new rows get', add, setDefault),
       this.step(
         'Fill the old rows in the next script (in batches if the table is large)',
-        call('execute', fill),
+        this.execute(fill),
       ),
       ...required.slice(1),
     ];
@@ -182,31 +202,28 @@ export class SafeWays {
 
   addKey({ constraint, columns, name: given }: Change<'addConstraint'>): SafeStep[] {
     const name = given ?? this.derivedName(constraint === 'primary key' ? 'pk' : 'uq', this.name, ...columns);
-    const index = call('addIndex', this.name, columns, { name, unique: true, concurrently: true });
-    const build = {
-      ...this.step('Build a unique index without blocking, in a script with `transaction = false`', index),
-      transaction: false as const,
-    };
+    const index = this.call('addIndex', this.name, columns, { name, unique: true, concurrently: true });
+    const build = this.withoutTransaction('Build a unique index without blocking, in a script', index);
     const primaryKey = this.target.hazards.index?.primaryKeyFrom?.(this.quoted, this.quote(name));
     if (primaryKey === undefined) return [build];
     const adopt =
       constraint === 'primary key'
-        ? call('execute', primaryKey)
-        : call('addUniqueConstraint', this.name, columns, { name, usingIndex: name });
+        ? this.execute(primaryKey)
+        : this.call('addUniqueConstraint', this.name, columns, { name, usingIndex: name });
     return [build, this.step('In the next script, turn it into the constraint', adopt)];
   }
 
-  private uncheckedCall({ source, columns }: Change<'addConstraint'>, name: string): string {
+  private uncheckedCall({ source, columns }: Change<'addConstraint'>, name: string): Line {
     if (typeof source !== 'object') {
       const key = source?.startsWith('REFERENCES') ? `FOREIGN KEY (${this.quote(columns.join())}) ` : '';
       const definition = `${key}${source ?? ''} ${this.target.hazards.validation?.unchecked ?? ''}`;
-      return call('execute', `ALTER TABLE ${this.quoted} ADD CONSTRAINT ${this.quote(name)} ${definition}`);
+      return this.execute(`ALTER TABLE ${this.quoted} ADD CONSTRAINT ${this.quote(name)} ${definition}`);
     }
     if (source.kind === 'addCheckConstraint')
-      return call(source.kind, this.name, name, source.expression, { validate: false });
+      return this.call(source.kind, this.name, name, source.expression, { validate: false });
     const { references, referencedColumns, onDelete, onUpdate } = source.foreignKey;
     const target = referencedColumns.join() === 'id' ? undefined : referencedColumns;
-    return call(source.kind, this.name, columns, references, {
+    return this.call(source.kind, this.name, columns, references, {
       name,
       referencedColumns: target,
       onDelete,
@@ -227,13 +244,13 @@ export class SafeWays {
     return [
       this.step(
         'Validate it in the next script, which blocks no one',
-        call('validateConstraint', this.name, name),
+        this.call('validateConstraint', this.name, name),
       ),
     ];
   }
 
   backfill(sql: string): SafeStep[] {
-    const code = sql.length > 500 || /\?|[$:]\d|@p\d/.test(sql) ? [] : [call('execute', sql)];
+    const code = sql.length > 500 || /\?|[$:]\d|@p\d/.test(sql) ? [] : [this.execute(sql)];
     return [
       this.step('Change the rows in a script of their own (in batches if the table is large)', ...code),
     ];

@@ -1,6 +1,8 @@
 import { inspect } from 'node:util';
 import type { Operation } from '../../databases/operations.js';
+import { tableCalls } from '../../migrations/scripts/recording/calls.js';
 import type { Rule, SafeStep } from './finding.js';
+import type { Target } from './target-database.js';
 
 /** An argument as a script would spell it. Options that are undefined are left out. */
 function spell(value: unknown): string {
@@ -12,22 +14,77 @@ function spell(value: unknown): string {
   return `{ ${options.map(([key, each]) => `${key}: ${spell(each)}`).join(', ')} }`;
 }
 
-export const call = (method: string, ...args: unknown[]): string =>
-  `this.${method}(${args.map(spell).join(', ')});`;
+/** Code, or nothing where this kind of script can't say it in a few lines. */
+export type Line = string | undefined;
 
-export const accept = (rule: Rule, reason: string): string => `// bcdb: accept ${rule}: ${reason}`;
+export const isSqlFile = (file: string): boolean => /\.sql$/i.test(file);
 
-function indexCall(operation: Operation<'addIndex' | 'dropIndex'>): string {
-  const { kind, table, columns, name } = operation;
-  const shape = operation.kind === 'addIndex' && { unique: operation.unique, where: operation.where };
-  if (!columns) return call(kind, table, { name }, { concurrently: true });
-  return call(kind, table, columns, { name, ...shape, concurrently: true });
-}
+/** Writes advice in the language of the file that it is about. */
+export class ScriptLines {
+  readonly isSql: boolean;
 
-/** `source` is a statement, or a call on an index. */
-export function outsideTransaction(source: Operation | string): SafeStep[] {
-  const isIndex = typeof source !== 'string' && (source.kind === 'addIndex' || source.kind === 'dropIndex');
-  const text =
-    'Do it in a script of its own, with `transaction = false` (in SQL, the line `-- bcdb: no-transaction`)';
-  return [{ text, code: [isIndex ? indexCall(source) : call('execute', source)], transaction: false }];
+  /** `qualified` is the table with its schema, if it is outside the usual one. No call can name such a table. */
+  constructor(
+    protected readonly target: Target,
+    file: string,
+    private readonly qualified?: string,
+  ) {
+    this.isSql = isSqlFile(file);
+  }
+
+  execute(sql: string): string {
+    return this.isSql ? this.target.dialect.print(sql) : `this.execute(${spell(sql)});`;
+  }
+
+  call(method: string, table: string, ...args: unknown[]): Line {
+    if (!this.isSql)
+      return this.qualified ? undefined : `this.${method}(${[table, ...args].map(spell).join(', ')});`;
+    const { dialect } = this.target;
+    const statements = [tableCalls[method]?.(table, ...args) ?? []]
+      .flat()
+      .flatMap((each) => [...dialect.compile(each)]);
+    // The runner makes these two from the catalog, and their text is only an outline.
+    if (/^set(Nullable|DefaultValue)$/.test(method) && statements.some(({ sketch }) => sketch))
+      return undefined;
+    const name = dialect.quote(table);
+    return statements
+      .map(({ sql }) => dialect.print(sql.replace(name, () => this.qualified ?? name)))
+      .join('\n');
+  }
+
+  accept(rule: Rule, reason: string): string {
+    return `${this.isSql ? '--' : '//'} bcdb: accept ${rule}: ${reason}`;
+  }
+
+  /** A step with a line that can't be said is given in words alone. */
+  step(text: string, ...lines: Line[]): SafeStep {
+    const code = lines.filter((line) => line !== undefined);
+    return code.length > 0 && code.length === lines.length ? { text, code } : { text };
+  }
+
+  /** The same, for a script that has no transaction. */
+  withoutTransaction(text: string, ...lines: Line[]): SafeStep {
+    const step = this.isSql
+      ? this.step(`${text} with no transaction`, '-- bcdb: no-transaction', ...lines)
+      : this.step(`${text} with \`transaction = false\``, ...lines);
+    return { ...step, transaction: false };
+  }
+
+  private indexCall(operation: Operation<'addIndex' | 'dropIndex'>): Line {
+    const { kind, table, columns, name } = operation;
+    const shape = operation.kind === 'addIndex' && { unique: operation.unique, where: operation.where };
+    if (!columns) return this.call(kind, table, { name }, { concurrently: true });
+    return this.call(kind, table, columns, { name, ...shape, concurrently: true });
+  }
+
+  /** `source` is a statement, or a call on an index. */
+  outsideTransaction(source: Operation | string): SafeStep[] {
+    const isIndex = typeof source !== 'string' && (source.kind === 'addIndex' || source.kind === 'dropIndex');
+    const line = isIndex
+      ? this.indexCall(source)
+      : typeof source === 'string'
+        ? this.execute(source)
+        : undefined;
+    return [this.withoutTransaction('Do it in a script of its own,', line)];
+  }
 }

@@ -5,6 +5,7 @@ import { type OfflineRecording, recordOffline } from '../../migrations/scripts/r
 import type { Query } from '../../migrations/scripts/recording/recorder.js';
 import type { Script } from '../../migrations/scripts/script.js';
 import { readSql } from '../../migrations/scripts/sql-reading/read-sql.js';
+import type { transactionNeeds } from '../project/transaction-needs.js';
 import { changesOf } from './operation-changes.js';
 import type { Step } from './review-steps.js';
 import { sqlLocator } from './sql-origin.js';
@@ -43,35 +44,39 @@ export async function recordWays(
   return [first, ...others];
 }
 
-function* rawSteps(
-  operation: Operation<'execute'>,
-  call: Origin,
-  source: string,
-  target: Target,
-): Generator<Step> {
-  const { file } = operation;
+/** What the steps of one way through a script are worked out with. */
+export interface StepContext {
+  target: Target;
+  needOf: ReturnType<typeof transactionNeeds>;
+  sourceOf: (file: string) => string;
+}
+
+function* rawSteps(operation: Operation<'execute'>, call: Origin, context: StepContext): Generator<Step> {
+  const [{ file }, { target, needOf, sourceOf }] = [operation, context];
   const locate =
-    file === undefined ? sqlLocator(source, call, operation.sql) : (line: number) => ({ file, line });
-  for (const { sql, role, line = 1, needsNoTransaction } of target.dialect.compile(operation)) {
+    file === undefined
+      ? sqlLocator(sourceOf(call.file), call, operation.sql)
+      : (line: number) => ({ file, line });
+  for (const statement of target.dialect.compile(operation)) {
+    const [{ sql, role, line = 1 }, need] = [statement, needOf(statement)];
     if (role === 'begin' || role === 'commit') yield { kind: role, at: locate(line) };
-    if (needsNoTransaction) yield { kind: 'needsNoTransaction', source: sql, at: locate(line) };
+    if (need) yield { kind: 'needsNoTransaction', need, source: sql, at: locate(line) };
     for (const [change, position] of readSql(sql, target)) {
       yield { ...change, at: locate(line + lineNumber(sql, position) - 1) };
     }
   }
 }
 
-function callSteps(operation: Operation, at: Origin, source: string, target: Target): Step[] {
-  if (operation.kind === 'execute') return [...rawSteps(operation, at, source, target)];
+function callSteps(operation: Operation, at: Origin, context: StepContext): Step[] {
+  if (operation.kind === 'execute') return [...rawSteps(operation, at, context)];
+  const { target, needOf } = context;
   const steps = changesOf(operation, target).map((change): Step => ({ ...change, at }));
-  const refuses = [...target.dialect.compile(operation)].some((statement) => statement.needsNoTransaction);
-  return refuses ? [{ kind: 'needsNoTransaction', source: operation, at }, ...steps] : steps;
+  const need = Array.from(target.dialect.compile(operation), needOf).find(Boolean);
+  return need ? [{ kind: 'needsNoTransaction', need, source: operation, at }, ...steps] : steps;
 }
 
-/** What one call does. `source` is the script's text. A call that the database can't do throws, as it would in a run. */
-export function stepsOf(operation: Operation, at: Origin, source: string, target: Target): Step[] {
+/** What one call does. A call that the database can't do throws, as it would in a run. */
+export function stepsOf(operation: Operation, at: Origin, context: StepContext): Step[] {
   // A table whose name came from a made-up row is no table of the user's.
-  return callSteps(operation, at, source, target).filter(
-    (step) => !('table' in step) || step.table.name !== madeUp,
-  );
+  return callSteps(operation, at, context).filter((step) => !('table' in step) || step.table.name !== madeUp);
 }

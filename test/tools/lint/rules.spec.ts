@@ -50,10 +50,21 @@ describe('a call and its SQL give the same findings on PostgreSQL', () => {
       ['volatile-default'],
     ],
     ["setNullable('mice', 'age', false)", 'ALTER TABLE mice ALTER age SET NOT NULL', ['set-not-null']],
-    ["setNullable('mice', 'name', false)", 'ALTER TABLE mice ALTER name DROP NOT NULL', []],
+    ["setNullable('mice', 'name', false)", 'ALTER TABLE mice ALTER age DROP NOT NULL', []],
+    ["setNullable('mice', 'name', true)", 'ALTER TABLE mice ALTER name DROP NOT NULL', ['(drop-not-null)']],
+    ["dropIndex('mice', 'age')", 'DROP INDEX IF EXISTS i', ['blocking-index']],
+    ["dropUniqueConstraint('mice', 'age')", 'ALTER TABLE mice DROP CONSTRAINT mice_age_key', ['drop-key']],
+    ["dropForeignKey('mice', 'cage_id')", 'ALTER TABLE mice DROP CONSTRAINT mice_cage_id_fkey', []],
+    ["setDefaultValue('legacy', 'a', null)", 'ALTER TABLE legacy ALTER a SET DEFAULT NULL', ['drop-default']],
+    ["createTable('sales.receipts')", 'CREATE TABLE "sales.receipts" (n int)', ['(dotted-table)']],
+    [
+      "addColumn('sales.receipts', 'a', 'text')",
+      'ALTER TABLE "sales.receipts" ADD a text',
+      ['(dotted-table)'],
+    ],
     [
       "setDefaultValue('mice', 'age', null)",
-      'ALTER TABLE mice ALTER age DROP DEFAULT, DROP CONSTRAINT a, RENAME CONSTRAINT b TO c',
+      'ALTER TABLE mice ALTER age DROP DEFAULT, DROP CONSTRAINT a_check, RENAME CONSTRAINT b TO c',
       [],
     ],
     ["addIndex('mice', 'age')", 'CREATE UNIQUE INDEX ON mice USING btree (age)', ['blocking-index']],
@@ -193,6 +204,158 @@ describe('raw SQL', () => {
     ],
   ])('%s: %s', async (adapter, sql, expected) => {
     expect(await lintSql(sql, adapter)).toEqual(expected);
+  });
+});
+
+describe('other things than tables, on PostgreSQL', () => {
+  const each = (rule, statements) => statements.map((sql) => [sql, [rule]]);
+  test.each([
+    ...each('drop-object', [
+      'DROP VIEW v',
+      'DROP MATERIALIZED VIEW IF EXISTS s.v',
+      'DROP FOREIGN TABLE f',
+      'DROP FUNCTION f(int); CREATE FUNCTION f(int, text) RETURNS int RETURN 1',
+      'DROP PROCEDURE p',
+      'DROP TYPE e',
+      'DROP DOMAIN d',
+      'DROP SEQUENCE s; CREATE SEQUENCE s',
+      'DROP EXTENSION citext',
+      'DROP OPERATOR + (int, int)',
+      'DROP CAST (int AS text)',
+      'ALTER TYPE pair DROP ATTRIBUTE a',
+      'ALTER DOMAIN d DROP DEFAULT',
+      'DO $$ BEGIN IF true THEN DROP VIEW v; END IF; END $$',
+    ]),
+    ...each('rename-object', [
+      "ALTER TYPE e RENAME VALUE 'a' TO 'b'",
+      'ALTER TYPE pair RENAME ATTRIBUTE a TO b',
+      'ALTER VIEW v RENAME a TO b',
+      'ALTER FUNCTION f(int) RENAME TO g',
+      'ALTER SCHEMA a RENAME TO b',
+      'ALTER SEQUENCE a SET SCHEMA b',
+      'ALTER TABLE mice SET SCHEMA lab',
+    ]),
+    ...each('cascade', [
+      'DROP COLLATION c CASCADE',
+      'DROP TRIGGER t ON mice CASCADE',
+      'ALTER TABLE mice DROP CONSTRAINT a_fkey CASCADE, ADD FOREIGN KEY (a) REFERENCES b ON DELETE CASCADE NOT VALID',
+      'DROP VIEW v CASCADE; CREATE VIEW v AS SELECT 1',
+      '-- bcdb: accept drop-object: unused\nDROP TYPE e CASCADE',
+      '-- bcdb: accept drop-table: unused\nDROP TABLE mice CASCADE',
+      '-- bcdb: accept drop-column: unused\nALTER TABLE mice DROP age CASCADE',
+      '-- bcdb: accept empty-table: unused\nTRUNCATE cages RESTART IDENTITY CASCADE',
+      '-- bcdb: accept blocking-index: small\nDROP INDEX i CASCADE',
+    ]),
+    ...each('blocking-statement', [
+      'REINDEX TABLE mice',
+      'CLUSTER mice USING i',
+      '-- bcdb: no-transaction\nVACUUM (FULL) mice',
+      'REFRESH MATERIALIZED VIEW v',
+      'ALTER TABLE mice DETACH PARTITION old',
+      'ALTER TABLE mice SET TABLESPACE slow',
+      'ALTER TABLE mice ADD CONSTRAINT e EXCLUDE USING gist (age WITH =)',
+      'ALTER DOMAIN d ADD CHECK (VALUE > 0)',
+    ]),
+    ...each('drop-default', [
+      'ALTER TABLE mice ALTER id DROP IDENTITY',
+      'ALTER TABLE mice ALTER id SET GENERATED ALWAYS',
+    ]),
+    ...each('new-value-in-transaction', [
+      `ALTER TYPE e ADD VALUE 'it''s'; COMMIT; ALTER TABLE mice ALTER m SET DEFAULT 'it''s'`,
+      `ALTER TYPE e ADD VALUE IF NOT EXISTS 'c'; UPDATE mice SET moods = '{a,c}' WHERE id = 1`,
+    ]),
+    ['ALTER TABLE mice ADD a text DEFAULT next_code()', ['volatile-default']],
+    ['ALTER TABLE mice ADD CONSTRAINT n NOT NULL age', ['set-not-null']],
+    ...[
+      'DROP VIEW v; CREATE OR REPLACE VIEW v AS SELECT 1',
+      'CREATE INDEX CONCURRENTLY i ON mice (age); DROP INDEX i; REINDEX INDEX CONCURRENTLY j; VACUUM mice\n-- bcdb: no-transaction',
+      'DROP TRIGGER t ON mice; ALTER INDEX i RENAME TO j; ALTER DOMAIN d ADD CHECK (VALUE > 0) NOT VALID',
+      'ALTER TABLE mice ADD type text, ADD cluster int; ALTER TABLE mice DROP type; ALTER TABLE mice ALTER cluster SET DEFAULT 1',
+      `ALTER TABLE mice ADD a timestamp DEFAULT ('now'::text)::timestamp(6) with time zone, ADD b text DEFAULT lower('X')`,
+      `ALTER TYPE e ADD VALUE 'c'; ALTER TYPE e ADD VALUE 'd' AFTER 'c'; UPDATE mice SET name = 'cd' WHERE id = 1`,
+      'ALTER TABLE legacy ALTER a DROP DEFAULT; ALTER TABLE legacy ALTER a SET DEFAULT 1',
+      'CREATE TYPE e_new AS ENUM (); ALTER TYPE e RENAME TO e_old; ALTER TYPE e_new RENAME TO e; DROP TYPE e_old',
+    ].map((sql) => [sql, []]),
+  ])('%s', async (sql, expected) => {
+    expect(await lintSql(sql)).toEqual(expected);
+  });
+
+  test('a finding that has CASCADE says so, and one that is repeated is shown once', async () => {
+    const sql =
+      'DROP TYPE fuel CASCADE;\nCREATE INDEX ON mice (age);\nCREATE INDEX ON mice (name);\nCREATE INDEX ON mice (dose)';
+    expect((await lintFiles({ '002_change.up.sql': sql })).findings).toMatchObject([
+      { rule: 'drop-object', message: expect.stringContaining('with CASCADE') },
+      { rule: 'blocking-index', line: 2, otherLines: [3, 4] },
+    ]);
+  });
+});
+
+describe('a rebuilt table on SQLite', () => {
+  const start = `CREATE TABLE kilns (id integer PRIMARY KEY, name text, heat int NOT NULL DEFAULT 0, twice int AS (heat * 2));
+    CREATE INDEX by_name ON kilns (name); CREATE TABLE copied AS SELECT * FROM kilns`;
+  const [id, name, heat, twice] = [
+    'id integer PRIMARY KEY',
+    'name text',
+    'heat int NOT NULL DEFAULT 0',
+    'twice int AS (heat * 2)',
+  ];
+  const index = 'CREATE INDEX by_name ON kilns (id)';
+  const swaps = {
+    'the copy is renamed': (columns, copy) =>
+      `CREATE TABLE new_kilns (${columns}); INSERT INTO new_kilns ${copy.replace('@', 'kilns')}; DROP TABLE "Kilns"; ALTER TABLE new_kilns RENAME TO kilns;`,
+    'the old table is renamed': (columns, copy) =>
+      `ALTER TABLE kilns RENAME TO old; CREATE TABLE kilns (${columns}); INSERT INTO kilns ${copy.replace('@', 'old')}; DROP TABLE old;`,
+  };
+  const all = '(id, name, heat) SELECT "id", name, heat FROM @';
+  const lintAfter = async (...scripts) =>
+    lintFiles(
+      {
+        '002_kilns.up.sql': start,
+        ...Object.fromEntries(scripts.map((sql, at) => [`01${at}_change.up.sql`, sql])),
+      },
+      'sqlite',
+    );
+
+  describe.each(Object.entries(swaps))('where %s', (_, swap) => {
+    test.each([
+      [[id, name, heat, twice, 'lit boolean NOT NULL DEFAULT false'], all, []],
+      [[id, name, heat, twice, 'lit boolean NOT NULL'], all, ['not-null-without-default']],
+      [[id, heat, twice], '(id, heat) SELECT id, heat FROM @', ['drop-column']],
+      [[id, name, heat, twice], '(id, heat) SELECT id, heat FROM @', ['drop-column']],
+      [[id, name, heat, twice], `(id, name, heat) SELECT id, 'name', heat FROM @`, ['drop-column']],
+      [[id, 'title text', heat, twice], '(id, title, heat) SELECT id, name, heat FROM @', ['rename-column']],
+      [
+        [id, 'name text NOT NULL', heat, twice],
+        `(id, name, heat) SELECT id, coalesce(name, '') AS name, heat FROM @`,
+        ['set-not-null'],
+      ],
+      [[id, 'name varchar(5)', 'heat int NOT NULL', twice], all, ['narrow-type', 'drop-default']],
+      [[id, name, heat, 'twice int'], 'SELECT * FROM @', []],
+    ])('%j from %s', async (columns, copy, expected) => {
+      expect(rulesOf(await lintAfter(swap(columns.join(), copy) + index))).toEqual(expected);
+    });
+
+    test('the table is still an old one, with its new columns, and a lost index is named', async () => {
+      const rebuild = swap([id, name, heat, twice, 'lit text'].join(), all);
+      const { findings } = await lintAfter(
+        `${rebuild} ALTER TABLE kilns DROP name`,
+        swap([id, heat, twice].join(), '(id, heat) SELECT id, heat FROM @'),
+      );
+      expect(findings.map(({ message }) => message.toLowerCase())).toEqual([
+        'rebuilds "kilns" without the index "by_name".',
+        'drops the column "kilns"."name".',
+        'drops the column "kilns"."lit".',
+      ]);
+    });
+
+    test('a copy of some rows, or of a table whose columns are not known, is a drop', async () => {
+      const columns = [id, name, heat, twice].join();
+      for (const sql of [
+        swap(columns, `${all} WHERE heat > 0`),
+        swap(columns, all).replace(/kilns/gi, 'copied'),
+      ])
+        expect(rulesOf(await lintAfter(sql))).toContain('drop-table');
+    });
   });
 });
 

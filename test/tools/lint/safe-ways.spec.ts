@@ -10,16 +10,23 @@ import { lintFiles, release, schema, script } from './support.js';
 
 const rows = `INSERT INTO cages (id) VALUES (1); INSERT INTO mice (name, age, cage_id) VALUES ('Pip', 3, 1);
   CREATE TABLE tags (code int NOT NULL); INSERT INTO tags VALUES (1)`;
+const things = `CREATE TYPE fuel AS ENUM ('gas'); CREATE VIEW old_mice AS SELECT 1;
+  CREATE TABLE kilns (id int CONSTRAINT one UNIQUE, code text NOT NULL DEFAULT 'x', fuel fuel); CREATE INDEX by_code ON kilns (code)`;
 
 /** The steps that lint gives for `body`, each as a script. `byHand` is the SQL for a step that is only words. */
-async function followAdvice(adapter, rule, body, byHand = '') {
-  const start = { '001_start.ts': schema, '002_rows.up.sql': rows };
-  const { findings } = await lintFiles({ ...start, '003_unsafe.ts': script('Unsafe', body) }, adapter);
+async function followAdvice(adapter, rule, body, byHand = '', inSql = false) {
+  const start = {
+    '001_start.ts': schema,
+    '002_rows.up.sql': adapter === 'postgresql' ? `${rows}; ${things}` : rows,
+  };
+  const unsafe = inSql ? { '003_unsafe.up.sql': body } : { '003_unsafe.ts': script('Unsafe', body) };
+  const { findings } = await lintFiles({ ...start, ...unsafe }, adapter);
   expect(findings.map((finding) => finding.rule)).toEqual([rule]);
-  const steps = findings[0].safeWay.map(({ code = [`this.execute("${byHand}");`], transaction }, index) => [
-    `01${index}_step.ts`,
-    script('Step', code.join('\n'), transaction === false ? 'transaction = false;' : ''),
-  ]);
+  const steps = findings[0].safeWay.map(({ code, transaction }, index) => {
+    if (inSql) return [`01${index}_step.up.sql`, code?.join('\n') ?? byHand];
+    const fields = transaction === false ? 'transaction = false;' : '';
+    return [`01${index}_step.ts`, script('Step', code?.join('\n') ?? raw(byHand), fields)];
+  });
   return { ...start, ...Object.fromEntries(steps) };
 }
 
@@ -101,10 +108,37 @@ const cases = [
     constraint('CHECK ((age > 1))'),
   ],
   ['validated-check', raw('ALTER TABLE public.mice ADD CHECK (age > 1)'), constraint('CHECK ((age > 1))')],
+  ['drop-object', raw('DROP VIEW old_mice CASCADE'), ["SELECT to_regclass('old_mice')", null]],
+  ['cascade', raw('DROP TRIGGER IF EXISTS t ON mice CASCADE'), ['SELECT name FROM mice', 'Pip']],
+  ['rename-object', raw("ALTER TYPE fuel RENAME VALUE 'gas' TO 'air'"), ["SELECT 'air'::fuel", 'air']],
+  ['drop-key', raw('ALTER TABLE kilns DROP CONSTRAINT one'), ["SELECT to_regclass('one')", null]],
+  ['blocking-index', raw('DROP INDEX by_code'), ["SELECT to_regclass('by_code')", null]],
+  ['blocking-statement', raw('REINDEX TABLE kilns'), index('kilns USING btree (code)')],
+  [
+    'drop-default',
+    "this.setDefaultValue('kilns', 'code', null);",
+    ["SELECT count(*)::int FROM pg_attrdef WHERE adrelid = 'kilns'::regclass", 0],
+  ],
+];
+
+const sqlCases = [
+  ['drop-column', 'ALTER TABLE mice DROP name', ["SELECT to_jsonb(mice) ? 'name' FROM mice", false]],
+  ['rename-table', 'ALTER TABLE mice RENAME TO "Rats"', ['SELECT name FROM "Rats"', 'Pip']],
+  ['narrow-type', 'ALTER TABLE mice ALTER name TYPE varchar(5)', ['SELECT name_new FROM mice', 'Pip']],
+  ['volatile-default', 'ALTER TABLE mice ADD a uuid NOT NULL DEFAULT gen_random_uuid()', required('a')],
+  ['blocking-index', 'CREATE INDEX i ON mice (lower(name))', index('(lower((name)::text))')],
+  ['blocking-index', 'ALTER TABLE mice ADD UNIQUE (name)', constraint('UNIQUE (name)')],
+  ['validated-check', 'ALTER TABLE mice ADD CHECK (age > 1)', constraint('CHECK ((age > 1))')],
 ];
 
 // Here the advice is about one statement, and the rest of the script stays in front of it.
 const splits = [
+  [
+    'new-value-in-transaction',
+    raw("ALTER TYPE fuel ADD VALUE 'wood'"),
+    raw("INSERT INTO kilns (fuel) VALUES ('wood')"),
+    ['SELECT fuel FROM kilns', 'wood'],
+  ],
   [
     'not-null-without-default',
     "this.addColumn('mice', 'a', 'integer', { nullable: false, defaultValue: 0 });",
@@ -140,6 +174,19 @@ describe('each safe way lints clean, runs, and reaches the aim', () => {
       await proves(postgres, 'postgresql', await followAdvice('postgresql', rule, body, byHand), proof);
     },
   );
+
+  test.each(sqlCases)('in SQL, %s: %s', async (rule, sql, proof) => {
+    await proves(postgres, 'postgresql', await followAdvice('postgresql', rule, sql, '', true), proof);
+  });
+
+  test.each([
+    ['mysql', 'ALTER TABLE mice DROP name', 'ALTER TABLE `mice` MODIFY `name` VARCHAR(20) NULL;'],
+    ['sqlite', 'ALTER TABLE mice DROP age', 'ALTER TABLE "mice" DROP COLUMN "age";'],
+    ['postgresql', 'ALTER TABLE lab.mice DROP age', 'ALTER TABLE "lab"."mice" DROP COLUMN "age";'],
+  ])('in SQL on %s: %s', async (adapter, sql, line) => {
+    const { findings } = await lintFiles({ '002_unsafe.up.sql': sql }, adapter);
+    expect(findings[0].safeWay.flatMap(({ code = [] }) => code).join('\n')).toContain(line);
+  });
 
   test.each(splits)('%s', async (rule, kept, moved, proof) => {
     const files = await followAdvice('postgresql', rule, kept + moved);
@@ -184,7 +231,7 @@ describe('each safe way lints clean, runs, and reaches the aim', () => {
 });
 
 describe.each(['mysql', 'oracle', 'sqlserver'])('on %s, the safe way compiles and lints clean', (adapter) => {
-  const portable = /^(drop-|rename-|narrow-|not-null|set-not)/;
+  const portable = /^((drop|rename)-(table|column)|narrow-|not-null|set-not)/;
   const more =
     adapter === 'mysql'
       ? []

@@ -1,15 +1,15 @@
 import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import type { Forms, Operation, Origin, Scalar } from '../../../databases/operations.js';
 import type { Row } from '../../../databases/queryable.js';
 import { profileOf } from '../../../databases/registry.js';
 import type { DatabaseName } from '../../../databases/settings/connection-settings.js';
 import { ScriptError } from '../../../support/errors.js';
-import { type Migration, recorderKey } from '../migration.js';
+import { callSiteKey, type Migration, recorderKey } from '../migration.js';
 import { readScriptFile } from '../script-file.js';
 import type { Script } from '../script.js';
 import * as read from './arguments.js';
+import { type CallSite, callSite, placesIn } from './call-site.js';
 import { insert, tableCalls } from './calls.js';
 import { ReadValues } from './read-values.js';
 import { UnfinishedWork } from './unfinished-work.js';
@@ -52,6 +52,7 @@ export class Recorder {
   private unfinished?: UnfinishedWork;
   /** The runner has been told that there are no more calls. */
   private isHandedOver = false;
+  private instance?: Migration & { [callSiteKey]?: CallSite };
 
   constructor(
     private readonly script: Script,
@@ -59,6 +60,7 @@ export class Recorder {
   ) {}
 
   start(instance: Migration, body: () => unknown): void {
+    this.instance = instance;
     Object.defineProperty(instance, recorderKey, {
       value: (method: string, args: unknown[]) => this.receive(method, args),
     });
@@ -173,16 +175,10 @@ export class Recorder {
     return call(read.text(first, "The table's name"), ...rest);
   }
 
-  /** The innermost place in the script's own file on the way to this call. */
+  /** The innermost place on the way to this call that is in the script's own file, or in the class that it relays. */
   private origin(): Origin | undefined {
-    const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = 40;
-    const { stack = '' } = new Error();
-    Error.stackTraceLimit = limit;
-    for (const [, place = '', line] of stack.matchAll(/^\s+at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/gm)) {
-      const file = place.startsWith('file:') ? fileURLToPath(place) : place;
-      if (resolve(file) === this.script.file) return { file: this.script.file, line: Number(line) };
-    }
-    return undefined;
+    const relayed = this.instance?.[callSiteKey];
+    const inClass = relayed && placesIn(relayed).find(({ file }) => !/[\\/]node_modules[\\/]/.test(file));
+    return inClass ?? placesIn(callSite()).find(({ file }) => file === this.script.file);
   }
 }

@@ -13,7 +13,7 @@ export class Cursor {
 
   constructor(
     private readonly text: SqlText,
-    private readonly tokens: readonly Token[],
+    private tokens: readonly Token[],
   ) {}
 
   get left(): number {
@@ -94,6 +94,14 @@ export class Cursor {
     const rest = this.copy();
     rest.until(() => rest.sees(...words));
     return rest.take(...words) ? rest : undefined;
+  }
+
+  /** Takes a CASCADE off the end, as a drop has it, and says whether there was one. */
+  takeCascade(): boolean {
+    const words = this.tokens.slice(-3).map(keyword).join(' ');
+    const [found] = /(?<!\b(DELETE|UPDATE)) CASCADE( CONSTRAINTS)?$/.exec(words) ?? [];
+    if (found) this.tokens = this.tokens.slice(0, found.endsWith('S') ? -2 : -1);
+    return found !== undefined;
   }
 
   /** The rest, as it was written. */

@@ -2,7 +2,8 @@ import { keyword, type SqlSyntax, type Token, tokens } from '../../../databases/
 import { ScriptError } from '../../../support/errors.js';
 import { readAlterTable } from './alter-table.js';
 import { Cursor, type SqlText } from './cursor.js';
-import { readStatement, skipModifiers } from './statements.js';
+import { skipModifiers } from './objects.js';
+import { readStatement } from './statements.js';
 import type { Change } from './table-changes.js';
 
 export interface SqlReading {
@@ -12,14 +13,18 @@ export interface SqlReading {
 
 type Located = [Change, position: number];
 
-/** Whether the statement only names or stores work, as a grant or a function's body does. */
-function isInert(text: SqlText, all: readonly Token[]): boolean {
-  const sql = new Cursor(text, all.slice(0, 8));
-  if (sql.sees('GRANT|REVOKE|DENY|EXPLAIN|PREPARE|COMMENT')) return true;
+/** Whether the statement defines something that stores work, as a function does. Its body doesn't run now. */
+function isDefinition(sql: Cursor): boolean {
   if (!sql.take('CREATE|ALTER')) return false;
   skipModifiers(sql);
-  return !sql.sees('TABLE|INDEX|VIEW|SEQUENCE|SCHEMA');
+  return !sql.sees('TABLE|INDEX|VIEW|MATERIALIZED|SEQUENCE|SCHEMA');
 }
+
+/** Whether a statement about something other than a table starts here, given that no other is under way. */
+const startsOtherStatement = (all: readonly Token[], index: number): boolean =>
+  /^(ALTER|DROP)$/.test(keyword(all[index])) ||
+  (/^(REINDEX|CLUSTER|VACUUM|REFRESH)$/.test(keyword(all[index])) &&
+    (index === 0 || /^(;|BEGIN|THEN|ELSE|LOOP)$/i.test(all[index - 1]?.text ?? '')));
 
 /** Whether a statement that can be read starts here. It may be inside a block, or follow another with no semicolon. */
 function startsStatement(all: readonly Token[], index: number): boolean {
@@ -70,18 +75,24 @@ function significantTokens(sql: string, syntax: SqlSyntax): Token[] {
 }
 
 // Spares reading each of a dump's million inserts.
-const worthReading = /\b(ALTER|CREATE|DROP|RENAME|SP_RENAME|TRUNCATE|UPDATE|DELETE|MERGE|SELECT|TABLE)\b/i;
+const worthReading =
+  /\b(ALTER|CREATE|DROP|RENAME|SP_RENAME|TRUNCATE|UPDATE|DELETE|MERGE|SELECT|TABLE|REINDEX|CLUSTER|VACUUM|REFRESH)\b/i;
 
 /** What one statement, batch or block does, as far as its common forms tell. What is not understood is passed over. */
 export function* readSql(sql: string, reading: SqlReading): Generator<Located> {
   if (!worthReading.test(sql)) return;
   const text = { sql, fold: reading.fold };
   const all = significantTokens(sql, reading.syntax);
-  if (isInert(text, all)) return;
+  const whole = new Cursor(text, all);
+  if (whole.sees('GRANT|REVOKE|DENY|EXPLAIN|PREPARE|COMMENT')) return;
+  if (isDefinition(new Cursor(text, all))) {
+    for (const change of readStatement(whole)) yield [change, all[0]?.start ?? 0];
+    return;
+  }
   for (let index = 0; index < all.length; index++) {
     const token = all[index] as Token;
     if (isRunString(all, index)) yield* readString(token, reading);
-    if (!startsStatement(all, index)) continue;
+    if (!startsStatement(all, index) && !startsOtherStatement(all, index)) continue;
     let end = index + 1;
     for (let depth = 0; end < all.length && all[end]?.text !== ';'; end++) {
       depth += Number(all[end]?.text === '(') - Number(all[end]?.text === ')');

@@ -1,40 +1,35 @@
 import type { Cursor } from './cursor.js';
 import { isKey, isOnline, readColumn, readConstraint } from './definitions.js';
+import { alterObject, createObject, dropObjects, maintenance, skipModifiers } from './objects.js';
 import type { Change, ColumnFacts, TableName } from './table-changes.js';
 
-const createModifiers =
-  'OR|REPLACE|ALTER|GLOBAL|LOCAL|TEMP|TEMPORARY|UNLOGGED|VIRTUAL|UNIQUE|BITMAP|CLUSTERED|NONCLUSTERED|COLUMNSTORE|FULLTEXT|SPATIAL|MATERIALIZED|FORCE';
-
-/** Takes the words between CREATE and the kind of thing that it creates. */
-export function skipModifiers(sql: Cursor): void {
-  while (sql.take(createModifiers));
-}
-
 function create(sql: Cursor, source: string): Change[] {
-  const materialized = sql.sees('MATERIALIZED');
   const replaces = sql.sees('OR', 'REPLACE', 'TABLE');
   skipModifiers(sql);
   if (sql.take('INDEX')) {
     const concurrently = sql.take('CONCURRENTLY');
+    sql.take('IF', 'NOT', 'EXISTS');
     const target = sql.after('ON');
     // ON ONLY declares a partitioned table's index without building it.
     if (!target || target.take('ONLY')) return [];
-    return [
-      { kind: 'addIndex', table: target.table(), concurrently: concurrently || isOnline(target), source },
-    ];
+    const table = target.table();
+    const index: Change = { kind: 'addIndex', table, concurrently: concurrently || isOnline(target), source };
+    return sql.sees('ON')
+      ? [index]
+      : [index, { kind: 'createObject', noun: 'index', table: sql.table(), on: table }];
   }
-  const isView = sql.take('VIEW');
-  if (!isView && !sql.take('TABLE')) return [];
+  // A materialized view can be indexed like a table.
+  const object = sql.sees('TABLE') ? [] : createObject(sql.copy());
+  if (!sql.take('TABLE') && !sql.take('MATERIALIZED', 'VIEW')) return object;
   const ifAbsent = sql.take('IF', 'NOT', 'EXISTS');
   const table = sql.table();
-  if (isView && !materialized) return [{ kind: 'createView', table }];
   const created: Change = {
     kind: 'createTable',
     table,
     ifAbsent,
     columns: readColumns(sql.group()?.items() ?? [], table),
   };
-  return replaces ? [{ kind: 'dropTable', table }, created] : [created];
+  return replaces ? [{ kind: 'dropTable', table }, created] : [created, ...object];
 }
 
 function readColumns(items: Cursor[], table: TableName): ColumnFacts[] {
@@ -48,11 +43,13 @@ function readColumns(items: Cursor[], table: TableName): ColumnFacts[] {
   );
 }
 
-function drop(sql: Cursor, source: string): Change[] {
+function drop(sql: Cursor, source: string, cascades: boolean): Change[] {
   if (sql.take('TABLE|TABLES')) return eachTable(sql, (table) => ({ kind: 'dropTable', table }));
+  if (!sql.sees('DATABASE|SCHEMA')) return dropObjects(sql, source);
   // Without CASCADE, only an empty schema can go.
-  const takesTables = sql.take('DATABASE') || (sql.take('SCHEMA') && sql.after('CASCADE'));
-  return takesTables ? eachTable(sql, (table) => ({ kind: 'dropSchema', table, sql: source })) : [];
+  const takesTables = sql.take('DATABASE') || (sql.take('SCHEMA') && cascades);
+  const whole = cascades ? `${source} CASCADE` : source;
+  return takesTables ? eachTable(sql, (table) => ({ kind: 'dropSchema', table, sql: whole })) : [];
 }
 
 /** `SELECT … INTO` creates a table. */
@@ -112,13 +109,30 @@ function write(verb: string, sql: Cursor, source: string): Change[] {
 
 /** Reads one statement other than ALTER TABLE. */
 export function readStatement(sql: Cursor): Change[] {
-  const [verb, source] = [sql.peek(), sql.source()];
+  const cascades = sql.sees('DROP|TRUNCATE|ALTER') && sql.takeCascade();
+  const source = sql.source();
+  const changes = changesOf(sql, source, cascades);
+  // Dropping a schema is all about what depends on it.
+  return changes.map((change) =>
+    cascades && change.kind !== 'dropSchema' ? { ...change, cascades: source } : change,
+  );
+}
+
+function changesOf(sql: Cursor, source: string, cascades: boolean): Change[] {
+  const verb = sql.peek();
   sql.take(verb);
   switch (verb) {
     case 'CREATE':
       return create(sql, source);
     case 'DROP':
-      return drop(sql, source);
+      return drop(sql, source, cascades);
+    case 'ALTER':
+      return alterObject(sql, source);
+    case 'REINDEX':
+    case 'CLUSTER':
+    case 'VACUUM':
+    case 'REFRESH':
+      return maintenance(verb, sql, source);
     case 'SELECT':
       return selectInto(sql);
     case 'TRUNCATE':

@@ -19,9 +19,20 @@ export interface ColumnFacts {
 
 export type ConstraintKind = 'foreign key' | 'check' | 'unique constraint' | 'primary key';
 
+interface DatabaseObject {
+  noun: string;
+  /** How many arguments a routine is listed with. */
+  arity?: number;
+}
+
 interface ChangeFields {
   createTable: { columns: ColumnFacts[]; ifAbsent?: boolean };
-  createView: object;
+  /** In these three, `table` is the object's own name. `noun` is its kind, such as `materialized view`. */
+  createObject: DatabaseObject & { on?: TableName };
+  /** With `part`, only that goes, such as `the attribute "a"`. */
+  dropObject: DatabaseObject & { part?: string; sql: string };
+  /** Without `to`, it moves to another schema. */
+  renameObject: DatabaseObject & { part?: string; to?: string; sql: string };
   dropTable: object;
   /** Here `table` is the schema or database. */
   dropSchema: { sql: string };
@@ -34,10 +45,17 @@ interface ChangeFields {
   dropColumn: { column: string };
   renameColumn: { column: string; to: string };
   changeType: { column: string; type: string; using?: string };
+  setDefault: { column: string; defaultSql: string };
   dropDefault: { column: string };
+  /** It stops giving the column its values, or starts to refuse the app's. `sql` is the whole statement. */
+  changeGeneration: { column: string; refusesValues: boolean; sql: string };
   setNullable: { column: string; nullable: boolean };
   /** `source` is the call or the statement that made it. */
   addIndex: { concurrently: boolean; source: Operation<'addIndex'> | string };
+  /** Raw SQL doesn't name the index's table, so there `table` is the index. */
+  dropIndex: { concurrently: boolean; source: Operation<'dropIndex'> | string };
+  /** Other work that keeps everyone out. `doing` starts a sentence that the name ends. `online` is SQL that doesn't. */
+  block: { doing: string; sql: string; online?: string };
   /** `scans` is whether the rows are read at once. From raw SQL, `source` is what follows the name. */
   addConstraint: {
     constraint: ConstraintKind;
@@ -49,14 +67,19 @@ interface ChangeFields {
     source?: Operation<'addForeignKey' | 'addCheckConstraint'> | string;
   };
   validateConstraint: { name: string };
-  dropConstraint: { name: string };
+  /** Only a call tells the kind. */
+  dropConstraint: {
+    name: string;
+    constraint?: ConstraintKind;
+    source: Operation<'dropUniqueConstraint'> | string;
+  };
   /** Any other change that locks the table. */
   alterTable: object;
 }
 
 export type ChangeKind = keyof ChangeFields;
 
-/** What a call or a piece of raw SQL does to one table. */
+/** What a call or a piece of raw SQL does to one table. With CASCADE, `cascades` is its statement without that. */
 export type Change<Kind extends ChangeKind = ChangeKind> = {
-  [Each in Kind]: { kind: Each; table: TableName } & ChangeFields[Each];
+  [Each in Kind]: { kind: Each; table: TableName; cascades?: string } & ChangeFields[Each];
 }[Kind];
