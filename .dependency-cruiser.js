@@ -2,7 +2,8 @@ const forbid = (name, comment, from, to) => ({ name, comment, severity: 'error',
 
 // Each may import only from those before it.
 const layers = ['support', 'credentials', 'databases', 'migrations', 'config', 'tools', 'testing'];
-const typeOrmTools = '^adapters/typeorm/(app-source/|entities/|adopt/(?!from-typeorm|statement-relay))';
+const ormTools =
+  '^adapters/(prisma/schema/|typeorm/(app-source/|entities/|adopt/(?!from-typeorm|statement-relay)))';
 
 export default {
   forbidden: [
@@ -43,8 +44,8 @@ export default {
     forbid(
       'app-loads-no-tool',
       'A running app needs nothing that only a developer runs.',
-      { path: '^(lib/(index|nest/)|adapters/)', pathNot: typeOrmTools },
-      { path: `^(lib/(tools|testing|cli)|schematics)/|${typeOrmTools}` },
+      { path: '^(lib/(index|nest/)|adapters/)', pathNot: ormTools },
+      { path: `^(lib/(tools|testing|cli)|schematics)/|${ormTools}` },
     ),
     forbid(
       'nest-knows-no-orm',

@@ -1,6 +1,7 @@
 import type { Operation, Scalar, Value } from './operations.js';
 import type { Queryable } from './queryable.js';
 import type { SqlSyntax } from './sql/lexer.js';
+import type { SplitStatement } from './sql/split.js';
 
 export interface DialectOptions {
   /** `fold` treats every name as the database treats an unquoted one. */
@@ -58,6 +59,8 @@ export interface Dialect {
   readonly transactionalTableSuffix?: string;
   /** Lazy for `execute`, so that a very large file is never held as a list. */
   compile(operation: Operation): Iterable<Statement>;
+  /** Raw SQL's statements, with no look at what they do. */
+  split(sql: string): Iterable<SplitStatement>;
   quote(name: string): string;
   literal(value: Value): string;
   /** Rewrites portable `?` placeholders as the driver's own. */

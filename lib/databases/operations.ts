@@ -120,7 +120,7 @@ interface OperationFields {
 
 export type OperationKind = keyof OperationFields;
 
-/** `origin` is the call's place in its script; it is recorded on request only. */
+/** `origin` is the call's place in its script; it is recorded on request only. `folds`: its script has names folded. */
 export type Operation<Kind extends OperationKind = OperationKind> = {
-  [Each in Kind]: { kind: Each; origin?: Origin } & OperationFields[Each];
+  [Each in Kind]: { kind: Each; origin?: Origin; folds?: true } & OperationFields[Each];
 }[Kind];

@@ -59,8 +59,10 @@ export class CompiledCopies {
   }
 
   /** An expression that gives the export, from the release's folder. */
-  require({ from, key }: Export): string {
-    const member = key === undefined ? '' : /^[\w$]+$/.test(key) ? `.${key}` : `[${quoted(key)}]`;
+  require({ from, keys }: Export): string {
+    const member = keys
+      .map((key) => (/^[a-z_$][\w$]*$/i.test(key) ? `.${key}` : `[${quoted(key)}]`))
+      .join('');
     return `require(${quoted(isAbsolute(from) ? `./${this.add(from)}` : from)})${member}`;
   }
 

@@ -13,8 +13,8 @@ import { unknownOptions } from '../../../lib/support/suggest.js';
 export interface TypeOrmMigrationOptions {
   /** `false` runs each statement by itself, for a class that commits TypeORM's transaction part-way. */
   transaction?: boolean;
-  /** Default: what the server is. */
-  type?: 'mysql' | 'mariadb';
+  /** Default: what the server is. With `sqlite`, a "name" that is no column is text, as it was for that driver. */
+  type?: 'mysql' | 'mariadb' | 'sqlite';
   schema?: string;
   /** The classes or schemas that `queryRunner.manager` should know. */
   entities?: DataSourceOptions['entities'];
@@ -61,7 +61,7 @@ async function run(
   const { typeOrmDrivers } = await import('../borrowed/drivers.js');
   const database = Object.keys(typeOrmDrivers).find((name) => script.databaseMatches(name)) as DatabaseName;
   const driver = typeOrmDrivers[database];
-  const relay = new StatementRelay(script, driver);
+  const relay = new StatementRelay(script, driver, options.type);
   let metadataTable: Promise<void> | undefined;
   const borrowed: InstanceType<typeof BorrowedDataSource> = new BorrowedDataSource(
     database,

@@ -57,7 +57,7 @@ const isEntity = (value: unknown): boolean =>
   InstanceChecker.isEntitySchema(value) ||
   getMetadataArgsStorage().tables.some(({ target }) => target === value);
 
-async function readFolder(folder: string): Promise<{ app: Omit<OldApp, 'table'>; types: unknown[] }> {
+async function readFolder(folder: string): Promise<{ app: OldApp; types: unknown[] }> {
   const modules = await AppModules.near(resolve(folder));
   const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).sort();
   const files = names
@@ -70,11 +70,14 @@ async function readFolder(folder: string): Promise<{ app: Omit<OldApp, 'table'>;
   const types = await classesIn(modules, files);
   return {
     types,
-    app: { modules, entities: () => Promise.resolve([...new Set(modules.exported().filter(isEntity))]) },
+    app: {
+      modules,
+      entities: () => Promise.resolve([...new Set(modules.exported().flat().filter(isEntity))]),
+    },
   };
 }
 
-async function readDataSource(file: string): Promise<{ app: Omit<OldApp, 'table'>; types: unknown[] }> {
+async function readDataSource(file: string): Promise<{ app: OldApp; types: unknown[] }> {
   const source = await loadAppSource(file);
   const entities = async (): Promise<unknown[]> => (await listed(source, 'entities')).filter(isEntity);
   return { types: await listed(source, 'migrations'), app: { modules: source.modules, source, entities } };
@@ -114,11 +117,7 @@ export async function readTypeOrm(from = findSource(), givenTable?: string): Pro
       );
     },
     async convert(placed, target) {
-      const writer = new ScriptWriter(
-        { ...app, table: target.table },
-        target.releaseDir,
-        placed[0]?.number ?? '',
-      );
+      const writer = new ScriptWriter(app, target, placed[0]?.number ?? '');
       for (const each of placed)
         await writer.add(classes.find(({ name }) => name === each.name) as OldClass, each);
       return writer.finish();

@@ -26,6 +26,8 @@ export class StatementRelay {
   constructor(
     private readonly script: Migration,
     private readonly driver: TypeOrmDriver,
+    /** The `type` that the class was written for. */
+    private readonly type?: string,
   ) {}
 
   /** One at a time, because a count of changed rows is read by the next statement. */
@@ -69,8 +71,10 @@ export class StatementRelay {
     return holdsDates ? value.map((each) => this.inLocalTime(each, convert)) : value;
   }
 
-  private async sendOne(sql: string, params: Parameter[], words: string[]): Promise<Answer> {
+  private async sendOne(given: string, params: Parameter[], words: string[]): Promise<Answer> {
     const [verb = ''] = words;
+    const sql =
+      (this.type === this.driver.formerType ? this.driver.fromFormerType?.(given) : undefined) ?? given;
     if (/^(BEGIN|START|COMMIT)$/.test(verb)) this.ownTransaction = verb !== 'COMMIT';
     if (silent.test(verb) && params.length === 0) {
       this.record(sql);

@@ -6,14 +6,27 @@ import { BcdbError, messageOf, ScriptError } from '../../../lib/support/errors.j
 import { loadOptional } from '../../../lib/support/optional-package.js';
 import { AppCompiler, importMeta } from './app-compiler.js';
 
-/** Where a value can be imported from. Without a `key` it is the module itself. */
+/** Where a value can be imported from. */
 export interface Export {
   /** An absolute path, or a package's name. */
   from: string;
-  key?: string;
+  /** The way from the module's exports to the value. */
+  keys: string[];
 }
 
 const entriesOf = (exported: unknown): [string, unknown][] => Object.entries(Object(exported) as object);
+
+// As far as `exports.default.options.entities[0]`, and one more.
+const deepestExport = 5;
+
+function keysTo(value: unknown, holder: unknown, depth: number): string[] | undefined {
+  if (depth === 0) return holder === value ? [] : undefined;
+  for (const [key, each] of Object(holder) === holder ? entriesOf(holder) : []) {
+    const rest = keysTo(value, each, depth - 1);
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
+}
 
 /** Runs an app's source files, and remembers which of them exported what. */
 export class AppModules {
@@ -80,12 +93,19 @@ export class AppModules {
     ]);
   }
 
-  exportOf(value: unknown): Export | undefined {
+  /** The shortest way to a value, also through the lists and objects that a file exports. `last` is tried after the others. */
+  exportOf(value: unknown, last?: string): Export | undefined {
     const files = Array.from(this.finished, (file) => [file, this.modules.get(file)?.exports] as const);
-    for (const [from, exported] of [...files, ...this.packages]) {
-      if (exported === value) return { from };
-      const [key] = entriesOf(exported).find(([, each]) => each === value) ?? [];
-      if (key !== undefined) return { from, key };
+    for (const group of [
+      [...files.filter(([file]) => file !== last), ...this.packages],
+      files.filter(([file]) => file === last),
+    ]) {
+      for (let depth = 0; depth <= deepestExport; depth++) {
+        for (const [from, exported] of group) {
+          const keys = depth <= 2 || !this.packages.has(from) ? keysTo(value, exported, depth) : undefined;
+          if (keys) return { from, keys };
+        }
+      }
     }
     return undefined;
   }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { type DataSource, type DataSourceOptions, InstanceChecker } from 'typeorm';
+import { isMap } from '../../../lib/credentials/entry.js';
 import type { DatabaseName } from '../../../lib/databases/settings/connection-settings.js';
 import {
   BcdbError,
@@ -85,10 +86,13 @@ function sourceFiles(pattern: string, { file, modules }: AppSource): string[] {
 export async function classesIn(modules: AppModules, files: string[]): Promise<unknown[]> {
   modules.compiler.expect(files);
   const found = new Set<unknown>();
-  for (const file of files) {
-    for (const value of (await modules.load(file)).all.flat())
-      if (typeof value === 'function' || InstanceChecker.isEntitySchema(value)) found.add(value);
-  }
+  const seen = new Set<unknown>();
+  const collect = (value: unknown): void => {
+    if (typeof value === 'function' || InstanceChecker.isEntitySchema(value)) found.add(value);
+    else if ((Array.isArray(value) || isMap(value)) && seen.size < seen.add(value).size)
+      Object.values(value).forEach(collect);
+  };
+  for (const file of files) (await modules.load(file)).all.forEach(collect);
   return [...found];
 }
 

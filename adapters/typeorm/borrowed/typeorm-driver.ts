@@ -32,6 +32,8 @@ export interface TypeOrmDriver {
   types: [string, ...string[]];
   /** Another driver's `type`, whose migrations this one can run. */
   formerType?: string;
+  /** A statement that was written for that driver, as this one must be given it. */
+  fromFormerType?(sql: string): string;
   /** Tells the `type` from the server, where there are several. */
   detectType?(query: (sql: string) => Promise<Row[]>): Promise<string | undefined>;
   /** Where TypeORM keeps its table unless `schema` is set. Absent where that option doesn't move it. */

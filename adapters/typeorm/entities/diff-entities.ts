@@ -11,6 +11,7 @@ import { portableQuery, typeOrmDrivers } from '../borrowed/drivers.js';
 import { changeColumnsInPlace } from './change-columns.js';
 import { diffRules } from './databases.js';
 import type { DiffRules } from './diff-rules.js';
+import { overlookSpellings } from './same-columns.js';
 
 interface Query {
   query: string;
@@ -72,9 +73,13 @@ export async function diffEntities(
   const [rules, driver] = [diffRules[database.name], typeOrmDrivers[database.name]];
   await rules.setUp?.(connection, settings);
   const options = Object.fromEntries(Object.entries(source.options).filter(([key]) => shaping.test(key)));
+  let asked: Promise<unknown> = Promise.resolve();
   const borrowed = new BorrowedDataSource(database.name, { ...options, entities }, async (given, values) => {
     const [sql, params] = (await portableQuery(driver, given, values)) as [string, Scalar[]];
-    const rows = await connection.query(dialect.bind(sql, params), params);
+    // TypeORM asks several things at once, which `pg` warns of.
+    const asking = asked.then(() => connection.query(dialect.bind(sql, params), params));
+    asked = asking.catch(() => undefined);
+    const rows = await asking;
     return { raw: rows, records: rows };
   });
   const { dataSource } = borrowed;
@@ -86,8 +91,12 @@ export async function diffEntities(
       throw new UsageError(
         `${source.file} has no entities. List them in its "entities", as classes or patterns.`,
       );
-    for (const entity of dataSource.entityMetadatas)
+    for (const entity of dataSource.entityMetadatas) {
       if (entity.tableName === table) entity.synchronize = false;
+      // TypeORM counts them as it looks for a rename, and then keeps the old column for their sake.
+      entity.columns = entity.columns.filter(({ isVirtualProperty }) => !isVirtualProperty);
+    }
+    overlookSpellings(borrowed, rules);
     watchColumns(borrowed, notes);
     if (!rules.rebuildsTables) changeColumnsInPlace(rules.retyping, borrowed, notes);
     queries = await compare(borrowed, rules);

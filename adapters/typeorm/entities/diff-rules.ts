@@ -40,6 +40,8 @@ export interface Retyping {
 export interface DiffRules {
   /** Makes a connection that only reads see what a migration would. */
   setUp?(connection: Connection, settings: ConnectionSettings): Promise<void>;
+  /** Whether the column's default is what this SQL would give it, where only the server can tell. */
+  hasDefault?(runner: QueryRunner, table: Table, column: TableColumn, sql: string): Promise<boolean>;
   /** Without it, a change that TypeORM would make by dropping the column is refused. */
   retyping?: Retyping;
   /** TypeORM changes a column by rebuilding its table, which keeps the values. */

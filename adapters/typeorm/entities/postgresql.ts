@@ -1,7 +1,9 @@
-import type { TableColumn } from 'typeorm';
+import type { QueryRunner, Table, TableColumn } from 'typeorm';
 import type { Connection } from '../../../lib/databases/database.js';
 import { sessionVariables } from '../../../lib/databases/postgresql/driver-config.js';
 import type { ConnectionSettings } from '../../../lib/databases/settings/connection-settings.js';
+import { unlessRefused } from '../../../lib/databases/sql-failure.js';
+import { quoteName } from '../../../lib/databases/sql/values.js';
 import type { ColumnChange, DiffRules } from './diff-rules.js';
 
 const isEnum = ({ type }: TableColumn): boolean => type === 'enum' || type === 'simple-enum';
@@ -68,7 +70,32 @@ async function useSearchPath(connection: Connection, settings: ConnectionSetting
     await connection.query('SELECT set_config($1, $2, true)', variable);
 }
 
+/** A plan shows each expression as the server understands it, and runs neither. */
+async function hasDefaultOf(
+  runner: QueryRunner,
+  table: Table,
+  { name }: TableColumn,
+  sql: string,
+): Promise<boolean> {
+  // A cast to a bounded string would cut a longer default to the stored one.
+  const [stored] = (await runner.query(
+    `SELECT pg_get_expr(adbin, adrelid) AS sql, format_type(atttypid, CASE WHEN typcategory = 'S' THEN -1 ELSE atttypmod END) AS type
+     FROM pg_attribute JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum JOIN pg_type t ON t.oid = atttypid
+     WHERE attrelid = to_regclass($1) AND attname = $2`,
+    [table.name.split('.').map(quoteName).join('.'), name],
+  )) as { sql: string; type: string }[];
+  if (!stored) return false;
+  const planOf = async (expression: string): Promise<string> =>
+    JSON.stringify(await runner.query(`EXPLAIN (VERBOSE, COSTS OFF) SELECT (${expression})::${stored.type}`));
+  await runner.query('SAVEPOINT comparing');
+  // The new default may need what the script has yet to add.
+  const wanted = await unlessRefused(planOf(sql));
+  await runner.query('ROLLBACK TO comparing');
+  return wanted === (await planOf(stored.sql));
+}
+
 export const postgresql: DiffRules = {
+  hasDefault: hasDefaultOf,
   setUp: useSearchPath,
   // TypeORM would change a collation without the type's length.
   retyping: {

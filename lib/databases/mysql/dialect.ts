@@ -49,7 +49,7 @@ export class MysqlDialect extends StandardDialect {
   };
   protected readonly literals = literals;
 
-  protected split(sql: string): Iterable<SplitStatement> {
+  split(sql: string): Iterable<SplitStatement> {
     return splitByMode(sql, this.options.server?.mode);
   }
 
@@ -76,6 +76,11 @@ export class MysqlDialect extends StandardDialect {
     if (/^(UN)?LOCK TABLES?\b/.test(words)) {
       throw new ScriptError(
         'LOCK TABLES would shut the runner out of its history table. Remove it (mysqldump --skip-add-locks).',
+      );
+    }
+    if (words.startsWith('SET @ MYSQLDUMP_TEMP_LOG_BIN ')) {
+      throw new ScriptError(
+        "This dump sets its own server's GTIDs, which no script can. Make it with mysqldump --set-gtid-purged=OFF --skip-add-locks.",
       );
     }
     if (words.includes('RELEASE_ALL_LOCKS ('))

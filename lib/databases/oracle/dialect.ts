@@ -38,7 +38,7 @@ export class OracleDialect extends StandardDialect {
     return `:${position}`;
   }
 
-  protected split(sql: string): Iterable<SplitStatement> {
+  split(sql: string): Iterable<SplitStatement> {
     return splitOracleSql(sql);
   }
 

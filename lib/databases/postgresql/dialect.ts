@@ -53,7 +53,7 @@ export class PostgresDialect extends StandardDialect {
     binary: (hex) => quoteText(`\\x${hex}`),
   };
 
-  protected split(sql: string): Iterable<SplitStatement> {
+  split(sql: string): Iterable<SplitStatement> {
     return splitStatements(sql, splitRules);
   }
 

@@ -32,13 +32,18 @@ export abstract class BaseDialect implements Dialect {
   protected abstract readonly literals: LiteralStyle;
   /** Raw SQL is checked first and run later, and need be split only once unless its statements are too many to hold. */
   private readonly statements = new WeakMap<Operation, Statement[]>();
+  private folding?: Dialect;
 
   constructor(protected readonly options: DialectOptions) {}
 
-  protected abstract split(sql: string): Iterable<SplitStatement>;
+  abstract split(sql: string): Iterable<SplitStatement>;
 
   compile(this: BaseDialect & Compilers, operation: Operation): Iterable<Statement> {
     if (operation.kind === 'execute') return this.statements.get(operation) ?? this.execute(operation);
+    if (operation.folds && this.options.identifiers !== 'fold') {
+      const Own = this.constructor as new (options: DialectOptions) => Dialect;
+      return (this.folding ??= new Own({ ...this.options, identifiers: 'fold' })).compile(operation);
+    }
     const compiled = (this[operation.kind] as (operation: Operation) => Compiled)(operation);
     return [compiled].flat().map((each) => (typeof each === 'string' ? { sql: each, role: 'schema' } : each));
   }

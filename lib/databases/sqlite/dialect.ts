@@ -35,7 +35,7 @@ export class SqliteDialect extends StandardDialect {
   };
   protected readonly literals = literals;
 
-  protected split(sql: string): Iterable<SplitStatement> {
+  split(sql: string): Iterable<SplitStatement> {
     return splitStatements(sql, splitRules);
   }
 

@@ -1,7 +1,7 @@
 import type Sqlite from 'better-sqlite3';
 import { ScriptError } from '../../support/errors.js';
 import { quoteName } from '../sql/values.js';
-import { type Pragma, pragmaSetBy } from './syntax.js';
+import { isOn, type Pragma, pragmaSetBy } from './syntax.js';
 
 // The pragmas that belong to a connection, and not to its file.
 const connectionPragmas = `analysis_limit automatic_index busy_timeout cache_size cache_spill cell_size_check
@@ -30,11 +30,26 @@ export function isInEffect(file: Sqlite.Database, { name, value }: Pragma): bool
 export const ineffective = ({ name }: Pragma, fix: string): ScriptError =>
   new ScriptError(`PRAGMA ${name} would have no effect here. ${fix}`);
 
+function lockSchema(file: Sqlite.Database): void {
+  // RESET also reads the schema again, so that what was written into it can be used.
+  if (file.pragma('writable_schema', { simple: true })) file.pragma('writable_schema = RESET');
+  file.unsafeMode(false);
+}
+
+/** The driver makes this pragma do nothing unless it is told to. A dump needs it for a virtual table. */
+export function followWritableSchema(file: Sqlite.Database, sql: string): void {
+  const pragma = pragmaSetBy(sql);
+  if (pragma?.name !== 'writable_schema') return;
+  if (isOn(pragma)) file.unsafeMode(true);
+  else lockSchema(file);
+}
+
 /** Remembers a connection's pragmas, and gives the function that undoes what a script has done to the connection. */
 export function rememberConnection(file: Sqlite.Database): () => void {
   const read = (name: string): string => String(file.pragma(name, { simple: true }));
   const before = connectionPragmas.map((name) => [name, read(name)] as const);
   return () => {
+    lockSchema(file);
     file.exec('PRAGMA query_only = OFF; PRAGMA case_sensitive_like = OFF');
     const temporary = file.prepare<[], { type: string; name: string }>(
       `SELECT type, name FROM sqlite_temp_master WHERE type <> 'index' AND name NOT LIKE 'sqlite!_%' ESCAPE '!'`,

@@ -7,8 +7,15 @@ import { runEach, SqlFailure } from '../sql-failure.js';
 import { attempt } from './attempt.js';
 import { Counters } from './counters.js';
 import { FileLock } from './lock.js';
+import { withQuotedText } from './quoted-text.js';
 import { childTablesQuery } from './rebuild.js';
-import { filePragma, ineffective, isInEffect, rememberConnection } from './script-pragmas.js';
+import {
+  filePragma,
+  followWritableSchema,
+  ineffective,
+  isInEffect,
+  rememberConnection,
+} from './script-pragmas.js';
 import { droppedTable, type Pragma, refusesTransaction, suspendsForeignKeys } from './syntax.js';
 
 export class SqliteSession implements Session {
@@ -55,7 +62,8 @@ export class SqliteSession implements Session {
   }
 
   /** Sends a statement of the script's through `call`. */
-  private async send(sql: string, call: (sql: string) => Promise<Row[]>): Promise<Row[]> {
+  private async send(given: string, call: (sql: string) => Promise<Row[]>): Promise<Row[]> {
+    const sql = withQuotedText(this.file, given);
     const replaced = await attempt(() => {
       this.guardForeignKeys(sql);
       return this.counters.prepareFor(sql);
@@ -65,6 +73,7 @@ export class SqliteSession implements Session {
       this.restoreConnection ??= await attempt(() => rememberConnection(this.file));
       this.isTouched = true;
     }
+    if (isPragma) await attempt(() => followWritableSchema(this.file, sql));
     const pragma = isPragma ? filePragma(sql) : undefined;
     if (!isPragma) this.leadingPragmas = undefined;
     if (!pragma) this.leadingPragmas?.push(sql);

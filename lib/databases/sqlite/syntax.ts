@@ -25,9 +25,11 @@ export const splitRules: SplitRules = {
 
 export const foreignKeysOff = 'PRAGMA foreign_keys = OFF';
 
+export const isOn = ({ value }: Pragma): boolean => /^(on|true|yes|0*[1-9]\d*)$/i.test(value);
+
 export const suspendsForeignKeys = (sql: string): boolean => {
   const pragma = pragmaSetBy(sql);
-  return pragma?.name === 'foreign_keys' && !/^(on|true|yes|0*[1-9]\d*)$/i.test(pragma.value);
+  return pragma?.name === 'foreign_keys' && !isOn(pragma);
 };
 
 /** `defer_foreign_keys` lasts for one transaction, so it alone among pragmas belongs inside. */

@@ -60,7 +60,7 @@ export class SqlServerDialect extends StandardDialect {
     return `@p${position}`;
   }
 
-  protected split(sql: string): Iterable<SplitStatement> {
+  split(sql: string): Iterable<SplitStatement> {
     return splitTransactSql(sql);
   }
 

@@ -3,6 +3,7 @@ import { maskStatement } from '../../databases/sql/mask-secrets.js';
 import { ScriptError } from '../../support/errors.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import { Digest } from './digest.js';
+import { refuseHistoryInDump } from './history-in-dump.js';
 import { record, type Recording, type RecordOptions } from './recording/record.js';
 import type { Segment } from './recording/recorder.js';
 import type { Step } from './script.js';
@@ -71,17 +72,18 @@ export function checkSegment(
 }
 
 export async function compileStep(
-  { database }: MigrationSetup,
+  setup: MigrationSetup,
   dialect: Dialect,
   step: Step,
   options: Pick<RecordOptions, 'fresh' | 'toRun'> = {},
 ): Promise<CompiledStep> {
-  const { script, direction } = step;
+  const [{ script, direction }, { database }] = [step, setup];
   // Taken first, so that an edit in between shows as one.
   const source = sourceHash(script);
   const recording = await record(script, direction, { ...options, database: database.name });
   const { first, transaction, type } = recording;
   try {
+    if (options.toRun) refuseHistoryInDump(setup, first);
     const isOnlySql = !first.query && first.operations.every(({ kind }) => kind === 'execute');
     let digest =
       options.toRun && isOnlySql && !database.transactionalDdl ? undefined : new Digest(dialect.syntax);

@@ -99,6 +99,8 @@ export interface UniqueConstraintOptions {
 export interface TableDefinition {
   /** Set it to `false` for a table with a key of its own, or none. */
   includePrimaryKey: boolean;
+  /** Bering's way to set `includePrimaryKey`. */
+  setIncludePrimaryKey(include: boolean): void;
   addColumn(name: string, type: ColumnType, options?: ColumnOptions): void;
   /** Adds `version`, an integer that starts at 0, for optimistic locking. */
   addVersionColumn(): void;

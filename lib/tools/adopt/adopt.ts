@@ -1,23 +1,14 @@
-import { join, resolve } from 'node:path';
-import { writeAtomically } from '../../credentials/admin/write-file.js';
-import { type Manifest, manifestName, tools } from '../../migrations/history/adopted/manifest.js';
+import { resolve } from 'node:path';
+import { tools } from '../../migrations/history/adopted/manifest.js';
 import { appliedNames } from '../../migrations/history/adopted/prisma-and-typeorm.js';
 import { readTable } from '../../migrations/history/read-history.js';
 import { dialectOf, type MigrationSetup } from '../../migrations/migration-setup.js';
 import { type MigratorOptions, selectSetup } from '../../migrations/migrator.js';
-import { withLock } from '../../migrations/runner/with-lock.js';
-import { listIds, type Script } from '../../migrations/scripts/script.js';
+import { listIds } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { DiskFolder } from '../generate/disk-folder.js';
-import { type AdoptedRelease, chooseRelease, place, releasesWithManifests } from './adopted-release.js';
+import { chooseRelease, place, releasesWithManifests, saveManifest } from './adopted-release.js';
 import type { OldTool } from './old-tool.js';
-
-export interface Adoption {
-  written: string[];
-  /** The adopted scripts, old and new, by their state in this database. */
-  applied: Script[];
-  pending: Script[];
-}
 
 async function readOldTable(setup: MigrationSetup, { tool, names }: OldTool, table: string): Promise<void> {
   const dialect = await dialectOf(setup);
@@ -41,26 +32,15 @@ async function readOldTable(setup: MigrationSetup, { tool, names }: OldTool, tab
   );
 }
 
-function saveManifest(
-  scripts: DiskFolder,
-  { folder }: AdoptedRelease,
-  tool: string,
-  manifest: Manifest,
-): string {
-  const path = join(scripts.dir, folder, manifestName(tool));
-  writeAtomically(path, `${JSON.stringify(manifest, null, 2)}\n`);
-  return path;
-}
-
 /**
- * Writes a script for each of the old tool's migrations that has none yet, and records those that its table lists
- * as applied. It runs no script. Nothing is written unless all of them convert and that table is in order.
+ * Writes a script for each of the old tool's migrations that has none yet, and gives the paths. Nothing is written
+ * unless all of them convert and its table is in order.
  */
 export async function adopt(
   old: OldTool,
   options: MigratorOptions,
   wantedRelease?: number,
-): Promise<Adoption> {
+): Promise<string[]> {
   const scripts = new DiskFolder(options.dir);
   const releases = releasesWithManifests(scripts, old.tool);
   const before = await selectSetup(
@@ -85,6 +65,7 @@ export async function adopt(
     releaseDir,
     table,
     dialect: await dialectOf(before),
+    database: before.database.name,
   });
   if (placed.length > 0 && before.scripts.some((script) => script.release > release.number))
     warnings.push(
@@ -116,20 +97,5 @@ export async function adopt(
     },
   );
   for (const warning of warnings) before.logger.warn(warning);
-
-  const setup = await selectSetup(options);
-  // Taking the lock records them, as it does at any deployment's next boot.
-  const history = await withConnection(setup, { readOnly: false }, (connection) =>
-    withLock(setup, connection, (run) => Promise.resolve(run.history.rows)),
-  );
-  const numbers = new Map(
-    releasesWithManifests(scripts, old.tool).map(({ number, manifest }) => [number, manifest?.scripts]),
-  );
-  const adopted = setup.scripts.filter((script) => numbers.get(script.release)?.[script.number]);
-  const isApplied = ({ id }: Script): boolean => history.get(id)?.state === 'applied';
-  return {
-    written: [...written, ...new Set(manifests)],
-    applied: adopted.filter(isApplied),
-    pending: adopted.filter((script) => !isApplied(script)),
-  };
+  return [...written, ...new Set(manifests)];
 }

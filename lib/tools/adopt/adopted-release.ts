@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { writeAtomically } from '../../credentials/admin/write-file.js';
 import {
   isManifestName,
   type Manifest,
@@ -50,4 +51,15 @@ export function place(scripts: DiskFolder, { folder, manifest }: AdoptedRelease,
     const words = snakeCase(name.replace(/^\d+_(?=.)|(?<!^\d+)\d{13}$/, '')) || 'migration';
     return { name, number, stem: `${number}_${Array.from(words).slice(0, 60).join('').replace(/_$/, '')}` };
   });
+}
+
+export function saveManifest(
+  scripts: DiskFolder,
+  { folder }: Release,
+  tool: Tool,
+  manifest: Manifest,
+): string {
+  const path = join(scripts.dir, folder, manifestName(tool));
+  writeAtomically(path, `${JSON.stringify(manifest, null, 2)}\n`);
+  return path;
 }

@@ -1,4 +1,5 @@
 import type { Dialect } from '../../databases/dialect.js';
+import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import type { Tool } from '../../migrations/history/adopted/manifest.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { NewFile } from '../generate/releases.js';
@@ -29,6 +30,6 @@ export interface OldTool {
   check(setup: MigrationSetup): void;
   convert(
     placed: Placed[],
-    target: { releaseDir: string; table: string; dialect: Dialect },
+    target: { releaseDir: string; table: string; dialect: Dialect; database: DatabaseName },
   ): Converted | Promise<Converted>;
 }

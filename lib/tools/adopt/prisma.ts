@@ -1,31 +1,18 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Dialect } from '../../databases/dialect.js';
-import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import { readScriptFile } from '../../migrations/scripts/script-file.js';
-import { FileSystemError, ScriptError, UsageError } from '../../support/errors.js';
+import { FileSystemError, ScriptError } from '../../support/errors.js';
 import { DiskFolder } from '../generate/disk-folder.js';
 import type { NewFile } from '../generate/releases.js';
+import { readPrismaConfig, requireProvider } from '../project/prisma-config.js';
 import { withTransactionLine } from '../project/transaction-needs.js';
 import type { OldTool } from './old-tool.js';
 
-const providers = new Map<string, DatabaseName>([
-  ['postgresql', 'postgresql'],
-  ['postgres', 'postgresql'],
-  ['mysql', 'mysql'],
-  ['sqlite', 'sqlite'],
-  ['sqlserver', 'sqlserver'],
-  ['mssql', 'sqlserver'],
-]);
-
-/** Where Prisma's settings put the migrations. They are read as text, because running them needs their variables. */
 function findFolder(): string {
-  const config = ['prisma.config.ts', 'prisma.config.js', 'prisma.config.mjs'].find(existsSync);
-  const text = config ? readScriptFile(config) : '';
-  const [, path] = /\bmigrations\s*:\s*\{[^}]*?\bpath\s*:\s*['"]([^'"]+)/.exec(text) ?? [];
-  const [, schema] = /\bschema\s*:\s*['"]([^'"]+)/.exec(text) ?? [];
+  const { migrations, schema } = readPrismaConfig();
   const besideSchema = schema && join(schema.endsWith('.prisma') ? dirname(schema) : schema, 'migrations');
-  return path ?? (besideSchema && existsSync(besideSchema) ? besideSchema : 'prisma/migrations');
+  return migrations ?? (besideSchema && existsSync(besideSchema) ? besideSchema : 'prisma/migrations');
 }
 
 function copy(file: string, path: string, dialect: Dialect): NewFile {
@@ -59,10 +46,7 @@ export function readPrisma(folder = findFolder()): OldTool {
       const lock = join(folder, 'migration_lock.toml');
       const [, provider] =
         /^\s*provider\s*=\s*["'](\w+)/m.exec(existsSync(lock) ? readScriptFile(lock) : '') ?? [];
-      if (provider === undefined || (providers.get(provider) ?? database.name) === database.name) return;
-      throw new UsageError(
-        `The migrations in ${folder} are for ${provider}, but the chosen database is ${database.label}. Choose the app's database with --env, --url or another selector.`,
-      );
+      requireProvider(`The migrations in ${folder} are`, provider, database);
     },
     convert: (placed, { dialect }) => ({
       warnings: [],

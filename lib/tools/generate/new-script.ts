@@ -1,5 +1,4 @@
 import { placeholders } from '../../migrations/scripts/placeholders.js';
-import { UsageError } from '../../support/errors.js';
 import { parseFields } from './fields.js';
 import { className, scriptName } from './names.js';
 import { type NewFile, nextNumber, type ScriptFolder, targetFolder } from './releases.js';
@@ -37,23 +36,8 @@ export const blankSqlScript = ({ stem }: ScriptPlace): NewFile[] => [
   { path: `${stem}.down.sql`, text: `-- ${placeholders.down}, or delete this file if it can't be undone.\n` },
 ];
 
-// As Prisma writes it, with the pragmas that it adds for SQLite.
-const tableDrop =
-  /^(?:-- DropTable\r?\n)?(?:PRAGMA foreign_keys=off;\r?\n(?=.*\r?\nPRAGMA foreign_keys=on;))?DROP TABLE (?:IF EXISTS )?(?:\S+\.)?["`[]?([^"`\];\s]+)["`\]]?;(?:\r?\nPRAGMA foreign_keys=on;)?\s*/gm;
-
-/** A tool that compares a database with its own model finds the history unknown, and would drop it. */
-export const withoutDropOf = (table: string, sql: string): string =>
-  sql.replace(tableDrop, (statement, dropped: string) => (dropped === table ? '' : statement));
-
-/** It gets no `.down.sql`, because an empty one would claim to revert it. */
-export function sqlScript({ stem }: ScriptPlace, given: string): NewFile {
-  // Beside a line feed, a lone CR would no longer end a comment.
-  const sql = given.includes('\n') ? given : given.replaceAll('\r', '\n');
-  // MySQL runs what `/*! … */` holds.
-  if (sql.replace(/--.*|^\s*#.*|\/\*(?!M?!)[^]*?\*\/|[\s;]/gm, '') === '') {
-    throw new UsageError(
-      'The input holds no SQL, so nothing was written. There may be no difference, or the command before the pipe failed.',
-    );
-  }
-  return { path: `${stem}.up.sql`, text: sql.endsWith('\n') ? sql : `${sql}\n` };
-}
+/** Without a `down` it gets no `.down.sql`, because an empty one would claim to revert it. */
+export const sqlScript = ({ stem }: ScriptPlace, up: string, down?: string): NewFile[] => [
+  { path: `${stem}.up.sql`, text: up },
+  ...(down === undefined ? [] : [{ path: `${stem}.down.sql`, text: down }]),
+];

@@ -29,11 +29,16 @@ function call({ sql, params }: Sql): string {
   return `await this.query(${quotedSql(sql)}, [${values.join(', ')}]);`;
 }
 
-/** The script for what `compare` finds in an up-to-date database, or nothing if it finds no difference. */
-export function bodyFromDatabase(
+interface Reading {
+  connection: Connection;
+  dialect: Dialect;
+}
+
+/** Lets `compare` read a database that has every script applied. */
+export function whenUpToDate<Result>(
   setup: MigrationSetup,
-  compare: (database: { connection: Connection; dialect: Dialect }) => Promise<SchemaChange>,
-): Promise<ClassBody | undefined> {
+  compare: (database: Reading) => Promise<Result>,
+): Promise<Result> {
   return withConnection(setup, { readOnly: true }, async (connection) => {
     const found = await readCombinedHistory(setup, connection);
     const { due: pending } = await splitPending(setup, found);
@@ -44,11 +49,21 @@ export function bodyFromDatabase(
       );
     }
     if (found.warning) setup.logger.warn(found.warning);
-    const { up, down, notes } = await compare({ connection, dialect: found.dialect });
+    return compare({ connection, dialect: found.dialect });
+  });
+}
+
+/** The script for what `compare` finds in an up-to-date database, or nothing if it finds no difference. */
+export function bodyFromDatabase(
+  setup: MigrationSetup,
+  compare: (database: Reading) => Promise<SchemaChange>,
+): Promise<ClassBody | undefined> {
+  return whenUpToDate(setup, async (database) => {
+    const { up, down, notes } = await compare(database);
     if (up.length === 0) return undefined;
     for (const note of notes) setup.logger.warn(note);
     const transaction = ![up, down].some((list) =>
-      needsNoTransaction(found.dialect, ...list.map(({ sql }) => sql)),
+      needsNoTransaction(database.dialect, ...list.map(({ sql }) => sql)),
     );
     return { methods: { up: up.map(call), down: down.map(call) }, transaction };
   });

@@ -4,11 +4,15 @@ export function quoted(text: string): string {
   return `'${escaped}'`;
 }
 
+/** Text as it is written between a template's values. */
+export const templateText = (text: string): string =>
+  text.replace(/[\\`]|\$(?=\{)/g, '\\$&').replaceAll('\r', '\\r');
+
 /** A literal for SQL, which is full of quotes: whichever kind needs the fewest escapes. */
 export function quotedSql(sql: string): string {
   if (!/['\n]/.test(sql) || sql.includes('\r')) return quoted(sql);
   if (sql.includes('`') && !/["\n]/.test(sql)) return JSON.stringify(sql);
-  return `\`${sql.replace(/[\\`]|\$(?=\{)/g, '\\$&')}\``;
+  return `\`${templateText(sql)}\``;
 }
 
 /** A last argument such as `, { limit: 20 }`, or nothing. The values are source text already. */

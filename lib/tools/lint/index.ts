@@ -1,4 +1,3 @@
-import { locate, pickSelector, type Selector } from '../../credentials/selector.js';
 import { databaseNames } from '../../databases/registry.js';
 import type { DatabaseName } from '../../databases/settings/connection-settings.js';
 import { EntryFields } from '../../databases/settings/entry-fields.js';
@@ -10,6 +9,7 @@ import type { Script } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { ConnectionError, CredentialsError, MissingPackageError, UsageError } from '../../support/errors.js';
 import { suggest } from '../../support/suggest.js';
+import { choosesDatabase } from '../project/chooses-database.js';
 import { newWork } from '../project/new-work.js';
 import { KnownSchema } from './known-schema.js';
 import { lintScript, type ScriptReport } from './lint-script.js';
@@ -45,17 +45,6 @@ function adapterNamed(adapter: string): DatabaseName {
   return name;
 }
 
-/** A database that is chosen wrongly still counts as chosen, so that its error is seen. */
-function choosesDatabase(selector: Selector): boolean {
-  try {
-    return Boolean(locate(selector));
-  } catch (error) {
-    if (!(error instanceof CredentialsError) || process.env.DATABASE_URL || selector.url !== undefined)
-      throw error;
-    return false;
-  }
-}
-
 async function readPending(options: MigratorOptions): Promise<Subject> {
   try {
     const setup = await selectSetup(options);
@@ -81,7 +70,7 @@ async function readPending(options: MigratorOptions): Promise<Subject> {
 }
 
 async function chooseSubject({ adapter, ...options }: LintOptions): Promise<Subject> {
-  if (adapter === undefined && choosesDatabase(pickSelector(options))) return readPending(options);
+  if (adapter === undefined && choosesDatabase(options)) return readPending(options);
   const name = adapterNamed(adapter ?? 'postgresql');
   if (adapter === undefined)
     options.logger?.log(

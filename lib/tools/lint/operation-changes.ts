@@ -27,7 +27,8 @@ function columnFacts({ defaultValue = null, ...column }: Column, target: Target)
 }
 
 /** What a call does, in the same terms as raw SQL. */
-export function changesOf(operation: Exclude<Operation, { kind: 'execute' }>, target: Target): Change[] {
+export function changesOf(operation: Exclude<Operation, { kind: 'execute' }>, given: Target): Change[] {
+  const target = operation.folds ? { ...given, nameOf: given.fold } : given;
   const { nameOf } = target;
   const table = { name: nameOf(operation.table) };
   const constraint = { kind: 'addConstraint', table, scans: true } as const;

@@ -1,6 +1,7 @@
 import type { Schema } from '../../databases/catalog.js';
 import { readSchema } from '../../databases/inspection.js';
 import { withSettings } from '../../databases/settings/connection-settings.js';
+import { adoptedScripts } from '../../migrations/history/adopted/adopted-scripts.js';
 import { type History, isPartial } from '../../migrations/history/read-history.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import { listIds } from '../../migrations/scripts/script.js';
@@ -42,9 +43,13 @@ export async function checkDrift(
   const built = wholeSchema(await runner.read());
   // Both databases are read with one default schema, so that the same names come out qualified.
   const settings = withSettings(setup.settings, { schema: runner.setup.settings.schema });
-  const options = { ignoreTables: [setup.table], schemas: ownSchemas(setup, built) };
+  const oldTables = new Set(adoptedScripts(setup.scripts).map(({ table }) => table));
+  const options = { ignoreTables: [setup.table, ...oldTables], schemas: ownSchemas(setup, built) };
   const actual = await readingSelected(setup, (connection) => readSchema(connection, settings, options));
-  const found = differences(built, actual);
+  const found = differences(
+    built.filter(({ name, table = name }) => !oldTables.has(table)),
+    actual,
+  );
   const message = 'The selected database differs from what its applied scripts build.';
   return found.length > 0 ? { kind: 'drift', message, differences: found } : undefined;
 }

@@ -35,7 +35,7 @@ export function failed({ script, cause, message }: Failure, kind: FindingKind, l
     : findingIn(script, kind, `${lead}\n${message}`);
 }
 
-const failedFirst = (failure: Failure): Finding =>
+export const failedFirst = (failure: Failure): Finding =>
   failed(failure, 'up-fails', 'Its up fails on a new database.');
 
 const failedAgain = (failure: Failure): Finding =>

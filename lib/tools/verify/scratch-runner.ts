@@ -40,10 +40,11 @@ export class ScratchRunner {
   constructor(
     private readonly selected: MigrationSetup,
     private readonly scratch: Scratch,
+    { keepsRoles = false } = {},
   ) {
     const { database, logger } = selected;
     this.database = new ScratchDatabase(scratch);
-    this.watch = new StatementWatch(selected, scratch);
+    this.watch = new StatementWatch(selected, scratch, keepsRoles);
     this.setup = {
       ...selected,
       settings: scratch.settings,

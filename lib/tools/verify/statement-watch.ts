@@ -9,6 +9,9 @@ import { ScriptError } from '../../support/errors.js';
 // Matches SQL that leaves state on its connection. In production a `down` never shares one with its `up`.
 const sessionState = /\b(TEMP|TEMPORARY|PREPARE|ATTACH|set_config)\b|[\s(,=]@\w/i;
 const serverWide = /^\s*(CREATE|ALTER|DROP|RENAME)\s+(ROLE|USER)\s+(?!MAPPING\b)/i;
+// Also inside a block, and where one role is granted to another.
+const anyRoleChange =
+  /^((DO|BEGIN)\b.*\b)?(CREATE|ALTER|DROP|RENAME)\s+(ROLE|USER|GROUP)\s+(?!MAPPING\b)|^SET\s+PASSWORD\b|^(GRANT|REVOKE)\b(?!.*\bON\s+(?!\*\.))/is;
 
 /** Sees each statement before it runs on a scratch database, and refuses those that would reach outside. */
 export class StatementWatch {
@@ -24,6 +27,8 @@ export class StatementWatch {
   constructor(
     private readonly setup: MigrationSetup,
     private readonly scratch: Scratch,
+    /** Refuses a change to roles, which is otherwise only warned of. */
+    private readonly keepsRoles: boolean,
   ) {}
 
   /** Every statement of a script is compiled before it runs, so the dialect that this gives sees them all. */
@@ -57,7 +62,8 @@ export class StatementWatch {
 
   private keepInside(sql: string, dialect: Dialect): void {
     const { setup } = this;
-    const reach = this.scratch.reachOf(sql);
+    const changesRoles = this.keepsRoles && anyRoleChange.test(sql);
+    const reach = changesRoles ? "changes the server's roles" : this.scratch.reachOf(sql);
     if (reach !== undefined) {
       const refusal = `It ${reach}.\nStatement: ${excerpt({ setup, dialect }, sql).statement}`;
       this.refusals.add(refusal);

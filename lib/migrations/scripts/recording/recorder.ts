@@ -149,7 +149,9 @@ export class Recorder {
         }),
       );
     }
+    const folds = (this.instance?.constructor as { identifiers?: unknown }).identifiers === 'fold';
     for (const operation of [this.operationsOf(method, first, rest)].flat()) {
+      if (folds && operation.kind !== 'execute') operation.folds = true;
       this.operations.push(origin ? { ...operation, origin } : operation);
     }
     return undefined;

@@ -55,7 +55,7 @@ export function reverse(operations: readonly Operation[]): Operation[] {
       (operation.kind === 'insert' && created.has(operation.table))
     )
       continue;
-    reversed.push({ ...reverseOne(operation), origin: operation.origin });
+    reversed.push({ ...reverseOne(operation), origin: operation.origin, folds: operation.folds });
   }
   return reversed.reverse();
 }

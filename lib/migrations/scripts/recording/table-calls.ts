@@ -56,6 +56,7 @@ export function createTable(table: string, define: unknown, given: unknown): Ope
   const foreignKeys: ForeignKey[] = [];
   const t: TableDefinition = {
     includePrimaryKey: true,
+    setIncludePrimaryKey: (include) => void (t.includePrimaryKey = include),
     addColumn(...args) {
       const { column, foreignKey } = readColumn(args[0], args[1], args[2]);
       columns.push(column);
