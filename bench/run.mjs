@@ -94,8 +94,8 @@ async function applyDump() {
   });
 }
 
-const overApply = (run, measure) =>
-  `${median(run[measure]).toFixed(0)} ms (${(median(run[measure]) / median(run.apply)).toFixed(2)})`;
+const over = (run, measure, base = 'apply') =>
+  `${median(run[measure]).toFixed(0)} ms (${(median(run[measure]) / median(run[base])).toFixed(2)})`;
 
 async function develop() {
   const [{ withServer }, { measureDevelopment }] = [
@@ -110,20 +110,43 @@ async function develop() {
       (run) => ({
         apply: cell(runs, run, 'apply'),
         'one pending': cell(runs, run, 'onePending'),
-        'testDatabase with imports (over apply)': overApply(run, 'firstCall'),
-        'a later call': overApply(run, 'laterCall'),
+        'testDatabase with imports (over apply)': over(run, 'firstCall'),
+        'a later call': over(run, 'laterCall'),
       }),
     );
   });
 }
 
-const parts = { postgresql: applyScripts, development: develop, mysql: applyScripts, dump: applyDump };
+async function verify() {
+  const [work, { measureVerify, sqliteIn }] = [join(here, 'work'), await import('./verify.mjs')];
+  const runs = [];
+  const measure = (tool) => async (server) =>
+    runs.push({ tool, ...(await measureVerify(server, work, { scriptCount, rounds })) });
+  await measure('sqlite')(sqliteIn(work));
+  for (const name of ['postgresql', ...(findMysqlProgram('mysqld') ? ['mysql'] : [])])
+    await (await import(`./servers/${name}.mjs`)).withServer({ delayMs }, measure(name));
+  report('verify: median of the whole process', runs, (run) => ({
+    [`${scriptCount} scripts`]: `${median(run.few).toFixed(0)} ms`,
+    'four times as many': over(run, 'many', 'few'),
+    'migrating those': `${median(run.migrate).toFixed(0)} ms`,
+    'verifying the newest': over(run, 'newest', 'migrate'),
+  }));
+}
+
+const parts = {
+  postgresql: applyScripts,
+  development: develop,
+  mysql: applyScripts,
+  dump: applyDump,
+  verify,
+};
 if (flags.only !== undefined && !(flags.only in parts))
   throw new Error(`--only takes ${Object.keys(parts).join(', ')}`);
 install();
 for (const [name, measure] of Object.entries(parts).filter(([each]) => each === (flags.only ?? each))) {
   rmSync(join(here, 'work'), { recursive: true, force: true });
-  if (['postgresql', 'development'].includes(name) || findMysqlProgram('mysqld')) await measure(name);
+  if (['postgresql', 'development', 'verify'].includes(name) || findMysqlProgram('mysqld'))
+    await measure(name);
   else
     console.log(`${name}: skipped, since MySQL is not installed. On Debian, run scripts/install-mysql.sh.`);
 }

@@ -11,13 +11,14 @@ import { findModule } from './app-packages.js';
 import type { Difference, PrismaSchema } from './schema-files.js';
 
 /** The app's own config may name another database. This one takes its URL from a variable, so that no file holds it. */
-function configText({ externalTables, externalEnums }: PrismaSchema): string {
-  const external = {
+function configText({ path, externalTables, externalEnums }: PrismaSchema): string {
+  const settings = {
+    schema: resolve(path),
     experimental: { externalTables: true },
     tables: { external: externalTables },
     enums: { external: externalEnums },
   };
-  return `export default { ...${JSON.stringify(external)}, datasource: { url: process.env.BCDB_DIFF_URL } };\n`;
+  return `export default { ...${JSON.stringify(settings)}, datasource: { url: process.env.BCDB_DIFF_URL } };\n`;
 }
 
 /** Compares with the app's `prisma migrate diff`. `otherWay` is a sentence for when that doesn't work. */

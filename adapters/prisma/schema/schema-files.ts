@@ -9,6 +9,8 @@ export interface PrismaSchema extends Pick<PrismaConfig, 'externalTables' | 'ext
   path: string;
   files: { path: string; content: string }[];
   provider?: string;
+  /** Whether its models say which schema of the database each is in. */
+  namesSchemas: boolean;
 }
 
 /** The SQL from the database to the schema, and back. */
@@ -34,12 +36,8 @@ export function readSchemaFiles(given?: string): PrismaSchema {
   if (!kind || paths.length === 0)
     throw new FileSystemError(`There is no Prisma schema at ${path}. Name it after --from-prisma.`);
   const files = paths.map((each) => ({ path: each, content: readScriptFile(each) }));
-  const [, provider] =
-    /^\s*datasource\s+\w+\s*\{[^}]*?^[^/\n]*\bprovider\s*=\s*"(\w+)"/m.exec(
-      files
-        .map(({ content }) => content)
-        .join('\n')
-        .replace(/\{/g, '{\n'),
-    ) ?? [];
-  return { path, files, provider, externalTables, externalEnums };
+  const code = files.map(({ content }) => content.replace(/(^|\s)\/\/.*/g, '')).join('\n');
+  const [source = ''] = /^\s*datasource\s+\w+\s*\{[^}]*/m.exec(code) ?? [];
+  const [, provider] = /\bprovider\s*=\s*"(\w+)"/.exec(source) ?? [];
+  return { path, files, provider, namesSchemas: /\bschemas\s*=/.test(source), externalTables, externalEnums };
 }

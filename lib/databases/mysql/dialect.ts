@@ -78,7 +78,7 @@ export class MysqlDialect extends StandardDialect {
         'LOCK TABLES would shut the runner out of its history table. Remove it (mysqldump --skip-add-locks).',
       );
     }
-    if (words.startsWith('SET @ MYSQLDUMP_TEMP_LOG_BIN ')) {
+    if (words.startsWith('SET @ @ GLOBAL . GTID_PURGED ')) {
       throw new ScriptError(
         "This dump sets its own server's GTIDs, which no script can. Make it with mysqldump --set-gtid-purged=OFF --skip-add-locks.",
       );

@@ -14,6 +14,7 @@ export function writerOf(sql: string): DatabaseName | undefined {
     /^(CREATE|ALTER|DROP) TABLE (IF EXISTS )?`/m.test(sql)
   )
     return 'mysql';
+  if (/^\s*(CREATE|ALTER|DROP) TABLE \[\w+\]\.\[/m.test(sql)) return 'sqlserver';
   return /^PRAGMA /m.test(sql) ? 'sqlite' : undefined;
 }
 

@@ -15,7 +15,7 @@ export interface PrismaConfig {
 
 /** Prisma's settings. They are read as text, because running them needs their variables. */
 export function readPrismaConfig(): PrismaConfig {
-  const names = ['prisma.config', '.config/prisma'].flatMap((stem) =>
+  const names = ['prisma7.config', '.config/prisma7', 'prisma.config', '.config/prisma'].flatMap((stem) =>
     ['ts', 'js', 'mjs', 'mts', 'cjs', 'cts'].map((end) => `${stem}.${end}`),
   );
   const file = names.find(existsSync);

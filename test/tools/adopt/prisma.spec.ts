@@ -2,8 +2,10 @@ import { describe, expect, it } from '@jest/globals';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { migrate, Migration, Migrator, RepairNeededError } from '../../../lib/migrations/index.js';
+import { selectSetup } from '../../../lib/migrations/migrator.js';
 import { adopt } from '../../../lib/tools/adopt/adopt.js';
 import { readPrisma } from '../../../lib/tools/adopt/prisma.js';
+import { checkAdoption, takeOver } from '../../../lib/tools/adopt/take-over.js';
 import { bcdb } from '../../support/process.js';
 import { filesIn, onEachDatabase, stepsOf } from '../../support/projects.js';
 import { tempDir, writeFiles } from '../../support/temp.js';
@@ -42,12 +44,16 @@ async function deployment(server, count) {
 
 function project(files = inFolders(history)) {
   const root = tempDir(files);
-  const [dir, warnings] = [join(root, 'db/migrate'), []];
-  const logger = { log() {}, warn: (message) => warnings.push(message) };
+  const [dir, warnings, log] = [join(root, 'db/migrate'), [], []];
+  const logger = { log: (message) => log.push(message), warn: (message) => warnings.push(message) };
   return {
-    ...{ root, dir, warnings },
-    adopt: async ({ url }, release) =>
-      adopt(readPrisma(join(root, 'prisma/migrations')), { url, dir, logger }, release),
+    ...{ root, dir, warnings, log },
+    async adopt({ url }, release) {
+      const written = await adopt(readPrisma(join(root, 'prisma/migrations')), { url, dir, logger }, release);
+      const setup = await selectSetup({ url, dir, logger });
+      const taken = await takeOver(setup, 'prisma');
+      return { written, ...taken, check: () => checkAdoption(setup, taken) };
+    },
     boot: async ({ url }) => stepsOf(await migrate({ url, dir })),
   };
 }
@@ -70,6 +76,24 @@ onEachDatabase((server) => {
     expect(await app.boot(await deployment(server, 0))).toEqual(['up 0-1', 'up 0-2', 'up 0-3']);
     expect(await database.query('SELECT * FROM _prisma_migrations')).toEqual(before);
   });
+
+  it('builds a scratch database, and reports a difference and a script that fails', async () => {
+    const database = await deployment(server, 2);
+    expect(await (await project().adopt(database)).check()).toBe(true);
+
+    await database.query('ALTER TABLE cages ADD by_hand integer');
+    const app = project(inFolders({ ...history, '20240104000000_broken': 'DROP TABLE nowhere' }));
+    expect(await (await app.adopt(database)).check()).toBe(false);
+    expect(app.log.join('\n')).toMatch(/extra column cages.by_hand[^]*up-fails 0-4[^]*DROP TABLE nowhere/);
+  });
+
+  if (server.name !== 'sqlite')
+    it("changes none of the server's roles to check, and says so", async () => {
+      const app = project(inFolders({ '0_roles': 'CREATE ROLE adopted_reader' }));
+      expect(await (await app.adopt(await server.createDatabase())).check()).toBe(true);
+      expect(app.warnings.at(-1)).toMatch(/were not tried[^]*changes the server's roles/);
+      await server.admin('CREATE ROLE adopted_reader');
+    });
 
   it('stops at a migration that Prisma left half done, until that is resolved', async () => {
     const app = project();
@@ -198,6 +222,26 @@ describe('adopting Prisma', () => {
     const database = await sqlite.createDatabase();
     await record(database, '1_mäuse'.normalize('NFC'));
     expect([(await app.adopt(database)).pending, app.warnings]).toEqual([[], []]);
+  });
+
+  it('lists what still calls the old tool, without the rest of the line, and exits with 1 on a fault', async () => {
+    const cwd = tempDir({
+      ...inFolders({ ...history, '3_broken': 'DROP TABLE nowhere' }),
+      'package.json':
+        '{\n"scripts": {\n"start": "DB=secret prisma migrate deploy && node .",\n"build": "prisma generate" } }',
+      '.github/workflows/ci.yml': 'steps:\n  - run: npx prisma@7 migrate dev',
+      'node_modules/other/package.json': '"prisma migrate deploy"',
+    });
+    const run = (...flags) => bcdb(['adopt', 'prisma', '--url', 'sqlite:a.db', ...flags], { cwd });
+    const { code, stderr } = await run();
+    expect([code, stderr.split('Left to edit by hand:\n')[1].match(/^.*?`.*?`/gm)]).toEqual([
+      1,
+      [
+        '  .github/workflows/ci.yml:2: has `prisma@7 migrate dev`',
+        '  package.json:3: the script "start" has `prisma migrate deploy`',
+      ],
+    ]);
+    expect((await run('--no-verify')).code).toBe(0);
   });
 
   it('knows a listed class by its adoptedFrom', async () => {

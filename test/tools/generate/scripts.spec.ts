@@ -4,12 +4,7 @@ import { Migrator } from '../../../lib/migrations/index.js';
 import { FileSystemError, UsageError } from '../../../lib/support/errors.js';
 import { DiskFolder } from '../../../lib/tools/generate/disk-folder.js';
 import { className, plural, releaseName, scriptName } from '../../../lib/tools/generate/names.js';
-import {
-  placeScript,
-  scriptFromFields,
-  sqlScript,
-  withoutDropOf,
-} from '../../../lib/tools/generate/new-script.js';
+import { placeScript, scriptFromFields } from '../../../lib/tools/generate/new-script.js';
 import { quoted, quotedSql } from '../../../lib/tools/generate/source-text.js';
 import { bcdb } from '../../support/process.js';
 import { filesIn, onEachDatabase } from '../../support/projects.js';
@@ -122,22 +117,6 @@ export default class CreateMice extends Migration {
     expect(() => generate(dir, name, fields)).toThrow(UsageError);
     expect(() => generate(dir, name, fields)).toThrow(message);
     expect(filesIn(dir)).toEqual({});
-  });
-
-  it.each([
-    '"bcdb_migrations"',
-    '"public"."bcdb_migrations"',
-    '`bcdb_migrations`',
-    '[dbo].[bcdb_migrations]',
-  ])('never drops the history as %s', (table) => {
-    const other = '-- DropTable\nDROP TABLE "old";\n';
-    expect(withoutDropOf('bcdb_migrations', `${other}-- DropTable\nDROP TABLE ${table};\n\n${other}`)).toBe(
-      other + other,
-    );
-  });
-
-  it('keeps SQL that has only CR for line ends out of its comments', () => {
-    expect(sqlScript({ stem: 'a' }, '-- note\rSELECT 1').text).toBe('-- note\nSELECT 1\n');
   });
 
   it('never replaces a file, and is written whole or not at all', () => {

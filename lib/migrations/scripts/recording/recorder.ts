@@ -9,7 +9,7 @@ import { callSiteKey, type Migration, recorderKey } from '../migration.js';
 import { readScriptFile } from '../script-file.js';
 import type { Script } from '../script.js';
 import * as read from './arguments.js';
-import { type CallSite, callSite, placesIn } from './call-site.js';
+import { type CallSite, callSite, placeIn } from './call-site.js';
 import { insert, tableCalls } from './calls.js';
 import { ReadValues } from './read-values.js';
 import { UnfinishedWork } from './unfinished-work.js';
@@ -180,7 +180,6 @@ export class Recorder {
   /** The innermost place on the way to this call that is in the script's own file, or in the class that it relays. */
   private origin(): Origin | undefined {
     const relayed = this.instance?.[callSiteKey];
-    const inClass = relayed && placesIn(relayed).find(({ file }) => !/[\\/]node_modules[\\/]/.test(file));
-    return inClass ?? placesIn(callSite()).find(({ file }) => file === this.script.file);
+    return (relayed && placeIn(relayed)) ?? placeIn(callSite(), this.script.file);
   }
 }

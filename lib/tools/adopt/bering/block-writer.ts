@@ -7,6 +7,7 @@ import {
   Unportable,
 } from '../groovy/tree.js';
 import { portExpression, takesRest } from './expressions.js';
+import { asString } from './literals.js';
 import { loopHead, loopMethods } from './loops.js';
 import { condition } from './operators.js';
 import {
@@ -20,11 +21,17 @@ import {
   refuse,
   type Variable,
 } from './porter.js';
-import { annotation, isScalar, type Type } from './types.js';
+import { annotation, boolean, integer, isScalar, type Type, unknown } from './types.js';
 
 /** Words that Groovy allows as a variable's name, and that mean something in the port. */
 const taken =
   /^(arguments|await|console|debugger|delete|eval|export|function|let|parseInt|randomUUID|step|typeof|undefined|var|with|yield|Array|Boolean|Error|Map|Math|Object|String)$/;
+
+/** What a variable of a primitive type starts with. */
+const unset: [RegExp, Code][] = [
+  [/^(int|long|short)$/, { text: '0', type: integer }],
+  [/^boolean$/, { text: 'false', type: boolean }],
+];
 
 /** What `return` means at this place. */
 interface Exit {
@@ -157,17 +164,12 @@ export class BlockWriter implements Porter {
 
   /** What follows the name of a variable or field. */
   initialiser(declaration: Declaration): string {
-    const isCounter = /^(int|long|short)$/.test(declaration.type ?? '');
-    const given =
-      declaration.value ?? (isCounter ? { ...declaration, kind: 'number', text: '0' } : undefined);
-    const value = given && this.expression(given);
+    const { type: declared = '', value: given } = declaration;
+    if (/Set\b/.test(declared)) refuse('a set', declaration);
+    let value = given ? this.expression(given) : unset.find(([types]) => types.test(declared))?.[1];
     if (!value || value.text === 'null') return ': any = null';
-    if (/Set\b/.test(declaration.type ?? '')) refuse('a set', declaration);
-    const converts = declaration.type === 'String' && !/^(string|none)$/.test(value.type.kind);
-    if (converts && given)
-      return this.initialiser(
-        Object.assign(declaration, { value: { ...given, kind: 'cast', operand: given, type: 'String' } }),
-      );
+    if (given && declared === 'String' && !/^(string|none)$/.test(value.type.kind))
+      value = asString(this, given);
     this.facts.give(declaration, value.type);
     const type = this.facts.typeOf(declaration);
     const isInferred = (isScalar(type) && type.kind !== 'scalar') || type.kind === 'closure';
@@ -323,16 +325,15 @@ export class BlockWriter implements Porter {
       return isScalar(type) ? text : refuse('a case that is no plain value', node);
     };
     const value = scalar(statement.value);
-    const ends = ({ body }: (typeof statement.cases)[number]): boolean =>
-      body.statements.at(-1)?.kind === 'jump' &&
-      (body.statements.at(-1) as Statement<'jump'>).word !== 'break';
-    if (givesResult && this.exit.result && !statement.cases.every(ends))
-      this.facts.learn(this.exit.result, { kind: 'unknown' });
+    // Groovy takes a result from the statement before a `break`, or from the last one.
+    const lasts = statement.cases.flatMap(({ body }) => body.statements.slice(-1));
+    const isPlain = lasts.every((last) => last.kind === 'jump' && last.word !== 'break');
+    if (givesResult && this.exit.result && !isPlain) this.facts.learn(this.exit.result, unknown);
     const cases = (): string =>
       statement.cases
         .map(
           ({ label, body }) =>
-            `${this.indent}${label ? `case ${scalar(label)}` : 'default'}: ${this.block(body)}\n`,
+            `${this.indent}${label ? `case ${scalar(label)}` : 'default'}:${` ${this.block(body)}`.replace(/^ \{\}$/, '')}\n`,
         )
         .join('');
     return `switch (${value}) ${this.braces(statement.end, cases)}`;

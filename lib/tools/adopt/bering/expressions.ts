@@ -1,9 +1,9 @@
 import type { Declaration, Expression, Span } from '../groovy/tree.js';
 import { beringCall } from './bering-calls.js';
-import { listLiteral, mapLiteral, numberLiteral, printed, stringLiteral } from './literals.js';
+import { asString, listLiteral, mapLiteral, numberLiteral, printed, stringLiteral } from './literals.js';
 import { binary, condition, element, sizeOf, unary, variableOf } from './operators.js';
 import { binding, type Code, lookUp, operand, type Porter, refuse } from './porter.js';
-import { boolean, join, listOf, mapOf, none, nothing, string, unknown } from './types.js';
+import { boolean, join, listOf, mapOf, none, nothing, unknown } from './types.js';
 import { classMethod, valueMethod } from './value-methods.js';
 
 type Call = Expression<'call'>;
@@ -97,12 +97,8 @@ function property(porter: Porter, node: Expression<'property'>): Code {
 }
 
 function cast(porter: Porter, node: Expression<'cast'>): Code {
+  if (node.type === 'String') return asString(porter, node.operand);
   const code = porter.expression(node.operand);
-  if (node.type === 'String')
-    return {
-      text: code.type.kind === 'string' ? operand(code) : `String(${printed(porter, node.operand).text})`,
-      type: string,
-    };
   const kind = /^List\b|\[\]$/.test(node.type)
     ? 'list'
     : /^Map\b/.test(node.type)

@@ -22,6 +22,14 @@ export function printed(porter: Porter, node: Expression): Code {
   return isScalar(code.type) ? code : refuse('a list, a map or a value of unknown type as text', node);
 }
 
+/** As a plain String. */
+export function asString(porter: Porter, node: Expression): Code {
+  const code = printed(porter, node);
+  return code.type.kind === 'string'
+    ? { ...code, type: string }
+    : { text: `String(${code.text})`, type: string };
+}
+
 export function stringLiteral(porter: Porter, node: Expression<'string'>): Code {
   const plain = literalText(node);
   if (plain !== undefined) return { text: quotedSql(plain), type: string };

@@ -16,7 +16,10 @@ function loopOver(code: Code, count: number, node: Expression): [LoopHead, Type[
     const { item } = type;
     if (count === 1) return [over(code.text), [item]];
     return item.kind === 'list' && item.items?.length === count
-      ? [over(code.text), item.items]
+      ? [
+          over(node.kind === 'list' && item.item.kind !== 'string' ? `${code.text} as any[][]` : code.text),
+          item.items,
+        ]
       : refuse('a loop that takes apart items of unknown length', node);
   }
   if (type.kind !== 'map' || count > 2)

@@ -11,7 +11,18 @@ import {
   refuse,
   type Variable,
 } from './porter.js';
-import { boolean, integer, isScalar, join, listOf, mapOf, nothing, string, type Type } from './types.js';
+import {
+  boolean,
+  integer,
+  isScalar,
+  join,
+  listOf,
+  mapOf,
+  none,
+  nothing,
+  string,
+  type Type,
+} from './types.js';
 
 const isInteger = ({ type }: Code): boolean => type.kind === 'integer' || type.kind === 'none';
 
@@ -77,7 +88,7 @@ export function element(porter: Porter, owner: Code, key: Expression): Code {
   if (type.keys) return orNull(`${operand(owner)}.get(${index.text})`, type.value);
   const text = operand(owner) + (name !== undefined && isPlainKey(name) ? `.${name}` : `[${index.text}]`);
   const field = type.fields.get(name ?? '');
-  const found = type.isOpen || !field ? type.value : field.type;
+  const found = type.isOpen || name === undefined ? type.value : (field?.type ?? none);
   return field && !field.isOptional ? { text, type: found } : orNull(text, found);
 }
 
@@ -130,6 +141,9 @@ export function contains(porter: Porter, owner: Code, node: Expression): Code {
 
 function plus(left: Code, right: Code, node: Expression): Code {
   const [one, other] = [left.type, right.type];
+  // A later pass will know more. A guess made now would stay among the facts.
+  if (one.kind === 'none' && left.text !== 'null' && isScalar(other))
+    return infix(left, '+', right, binding.add, none);
   if (one.kind === 'list') {
     const rest = other.kind === 'list' ? `...${right.text}` : right.text;
     return {
@@ -139,7 +153,7 @@ function plus(left: Code, right: Code, node: Expression): Code {
   }
   if (one.kind === 'map' && other.kind === 'map' && !one.keys && !other.keys)
     return { text: `{ ...${left.text}, ...${right.text} }`, type: merged(one, other) };
-  if (isInteger(left) && isInteger(right)) return infix(left, '+', right, binding.add, join(one, other));
+  if (one.kind === 'integer' && isInteger(right)) return infix(left, '+', right, binding.add, other);
   const joinsText = isScalar(one) && isScalar(other) && (one.kind === 'string' || other.kind === 'string');
   return joinsText
     ? infix(left, '+', right, binding.add, one.kind === 'string' ? one : string)

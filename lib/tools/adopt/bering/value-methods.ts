@@ -1,6 +1,6 @@
 // The methods of Groovy's strings, lists and maps, and the few of Java's classes that migrations call.
 import type { Expression } from '../groovy/tree.js';
-import { printed, stringLiteral } from './literals.js';
+import { asString, printed, stringLiteral } from './literals.js';
 import { append, contains, element, equality, putInto, sizeOf } from './operators.js';
 import { binding, type Code, literalText, operand, type Porter, refuse } from './porter.js';
 import { boolean, integer, isScalar, listOf, string, type Type } from './types.js';
@@ -100,11 +100,7 @@ export function valueMethod(
   const [{ name, args }, { type }] = [node, owner];
   const [first] = args;
   if (args.length === 0) {
-    if (name === 'toString')
-      return {
-        text: type.kind === 'string' ? operand(owner) : `String(${printed(porter, node.owner).text})`,
-        type: string,
-      };
+    if (name === 'toString') return asString(porter, node.owner);
     if (name === 'size') return sizeOf(owner, node);
     if (name === 'isEmpty')
       return { text: `${sizeOf(owner, node).text} === 0`, type: boolean, binds: binding.equal };
@@ -140,7 +136,7 @@ export function classMethod(porter: Porter, path: string, node: Call): Code | un
     case 'sprintf':
       return formatted(porter, node);
     case 'String.valueOf':
-      return first && { text: `String(${printed(porter, first).text})`, type: string };
+      return first && asString(porter, first);
     case 'Arrays.asList':
       return porter.expression({ ...node, kind: 'list', items: node.args });
     // The command line keeps its standard output for results.

@@ -44,7 +44,45 @@ const app = (type, files) =>
 const generate = (cwd, { url }) =>
   bcdb(['generate', 'sync', '--from-entities', 'src/data-source.ts', '--url', url], { cwd });
 
+/** Columns that a server spells another way than their entity does. */
+const respelt = (server) => ({
+  price: "{ type: 'decimal', precision: 8, scale: 2, default: '1.5' }",
+  none: "{ type: 'varchar', nullable: true, default: () => 'NULL' }",
+  day: "{ type: Date, default: '2020-01-01' }",
+  ...(server.name === 'postgresql' && {
+    fuel: "{ type: 'enum', enum: ['gas', 'wood'], enumName: 'kilns_fuel_enum' }",
+    notes: `{ type: 'jsonb', default: () => \`'{"b":1}'::jsonb\` }`,
+    tags: "{ type: 'text', array: true, default: ['a b', 'c'] }",
+    due: `{ type: 'timestamptz', default: () => "now() + interval '1 day'" }`,
+    code: "{ type: 'uuid', default: () => 'gen_random_uuid()' }",
+  }),
+});
+
 onEachDatabase((server) => {
+  it('sees a rename and a new default, and no change in another spelling or a virtual column', async () => {
+    const source = (name, size) => ({
+      'src/data-source.ts': `import { DataSource, EntitySchema } from 'typeorm';
+        const columns = { id: { type: 'int', primary: true }, ${name}: { type: 'text', nullable: true },
+          size: { type: 'decimal', precision: 8, scale: 2, default: '${size}' }, shout: { type: 'text', virtualProperty: true, query: () => '1' },
+          ${Object.entries(respelt(server)).map((entry) => entry.join(': '))} };
+        export default new DataSource({ type: '${typeOf(server)}', database: 'unused', entities: [new EntitySchema({ name: 'kilns', columns })] });`,
+    });
+    const [database, cwd] = [await server.createDatabase(), app(typeOf(server), source('label', 1))];
+    await generate(cwd, database);
+    await new Migrator({ url: database.url, root: cwd }).migrate();
+    if (server.name === 'sqlite')
+      return expect((await generate(cwd, database)).stderr).toContain('nothing was written');
+    writeFiles(cwd, source('title', 2));
+    expect((await generate(cwd, database)).stderr).toBe(
+      'warning: kilns.label is taken to be renamed to title, and keeps its values.\n',
+    );
+    const [up] = filesIn(cwd)['db/migrate/001_initial/002_sync.ts'].split('down()');
+    expect(up.match(/ALTER.*/g)).toEqual([
+      expect.stringMatching(/label.*title/),
+      expect.stringMatching(/size.*DEFAULT '2'/),
+    ]);
+  });
+
   it('brings a database with rows to the entities and back', async () => {
     const database = await server.createDatabase();
     const enumType = server.name === 'sqlite' ? 'simple-enum' : 'enum';
