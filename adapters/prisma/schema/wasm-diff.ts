@@ -32,6 +32,8 @@ interface AdapterUtils {
   ColumnTypeEnum: { Character: number };
 }
 
+export type AdapterFix = (adapter: Adapter, utils: AdapterUtils) => void;
+
 declare const WebAssembly: {
   instantiate(
     bytes: Buffer,
@@ -48,13 +50,14 @@ const readableAs = new Map([
 ]);
 
 /** The adapter for `pg` refuses the catalog's own types, so it is shown text. The engine must still know a "char". */
-function readCatalogTypes(adapter: Adapter, character: number): void {
+export function readCatalogTypes(adapter: Adapter, { ColumnTypeEnum }: AdapterUtils): void {
   const [pool, queryRaw] = [adapter.underlyingDriver(), adapter.queryRaw.bind(adapter)];
   const query = pool.query.bind(pool) as (config: QueryConfig, values: unknown) => Promise<QueryResult>;
   const readable = (oid: number): number => readableAs.get(oid) ?? oid;
   let latest: number[] = [];
   const relabelled = async (config: QueryConfig, values: unknown): Promise<QueryResult> => {
-    const getTypeParser = (oid: number): unknown => config.types?.getTypeParser(readable(oid));
+    const getTypeParser = (oid: number): unknown =>
+      (config.types?.getTypeParser as (oid: number) => unknown)(readable(oid));
     const result = await query({ ...config, types: { getTypeParser } }, values);
     latest = result.fields.map(({ dataTypeID }) => dataTypeID);
     for (const field of result.fields) field.dataTypeID = readable(field.dataTypeID);
@@ -65,7 +68,9 @@ function readCatalogTypes(adapter: Adapter, character: number): void {
     const result = await queryRaw(asked);
     return {
       ...result,
-      columnTypes: result.columnTypes.map((type, index) => (latest[index] === oids.char ? character : type)),
+      columnTypes: result.columnTypes.map((type, index) =>
+        latest[index] === oids.char ? ColumnTypeEnum.Character : type,
+      ),
     };
   };
 }
@@ -84,7 +89,8 @@ async function loadEngine(gluePath: string): Promise<Glue> {
 
 /** A panic of the engine is thrown where no promise hears of it. */
 async function unlessPanicking<Result>(work: () => Promise<Result>): Promise<Result> {
-  let [reason, fail] = ['', (_: unknown): void => undefined];
+  let reason = '';
+  let fail: (error: unknown) => void = () => undefined;
   const panic = new Promise<never>((_, reject) => (fail = reject));
   Object.assign(globalThis, {
     PRISMA_WASM_PANIC_REGISTRY: { set_message: (message: string) => (reason = message) },
@@ -106,6 +112,7 @@ export async function diffInProcess(
   { settings, logger }: MigrationSetup,
   schema: PrismaSchema,
   gluePath: string,
+  fixAdapter?: AdapterFix,
 ): Promise<Difference> {
   const { version } = JSON.parse(readFileSync(join(dirname(gluePath), 'package.json'), 'utf8')) as {
     version: string;
@@ -114,8 +121,8 @@ export async function diffInProcess(
     logger.warn(
       `${wasmPackage} is not the version that this Prisma was made for. To match it: ${installWasm()}`,
     );
-  const { provider, adapterName, load } = driverFor(settings);
-  const open = await load();
+  const driver = driverFor(settings);
+  const [{ provider, adapterName }, open] = [driver, await driver.load()];
   const utilsPath = findBeside(adapterName, '@prisma/driver-adapter-utils');
   if (!utilsPath)
     throw new ScriptError(`${adapterName} was not found from this folder. Run this in the app's own.`);
@@ -123,7 +130,7 @@ export async function diffInProcess(
   const login = { settings, currentPassword: () => Promise.resolve(settings.password ?? '') };
   const adapter = (await open(login, { driverOptions: { max: 1 } }, standalone)) as Adapter;
   try {
-    if (provider === 'postgres') readCatalogTypes(adapter, utils.ColumnTypeEnum.Character);
+    fixAdapter?.(adapter, utils);
     const { files, externalTables, externalEnums } = schema;
     const factory = utils.bindMigrationAwareSqlAdapterFactory({
       provider,

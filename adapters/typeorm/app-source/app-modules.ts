@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInThisContext } from 'node:vm';
+import type TypeScript from 'typescript';
 import { BcdbError, messageOf, ScriptError } from '../../../lib/support/errors.js';
-import { loadOptional } from '../../../lib/support/optional-package.js';
+import { isMissingPackage, loadOptional } from '../../../lib/support/optional-package.js';
 import { AppCompiler, importMeta } from './app-compiler.js';
 
 /** Where a value can be imported from. */
@@ -38,8 +39,16 @@ export class AppModules {
   private constructor(readonly compiler: AppCompiler) {}
 
   static async near(folder: string): Promise<AppModules> {
-    const ts = await loadOptional('typescript', "Reading an app's TypeORM files", () => import('typescript'));
-    return new AppModules(new AppCompiler(ts.default, folder));
+    let ts: typeof TypeScript;
+    try {
+      // An import would first search all 9 MB of it for the names of its exports, which doubles the time.
+      ts = createRequire(join(folder, 'app.js'))('typescript') as typeof TypeScript;
+    } catch (error) {
+      if (!isMissingPackage(error, 'typescript')) throw error;
+      ts = (await loadOptional('typescript', "Reading an app's TypeORM files", () => import('typescript')))
+        .default;
+    }
+    return new AppModules(new AppCompiler(ts, folder));
   }
 
   private evaluate(file: string, mayAwait: boolean): unknown {

@@ -6,8 +6,8 @@ import type { DiffRules } from './diff-rules.js';
 type EntityColumn = EntityMetadata['columns'][number];
 
 /** A default without the differences that any database overlooks. */
-function plainDefault(given: unknown, type: string): string {
-  const text = String((given as string | undefined) ?? 'NULL').replace(/^\((.*)\)$/s, '$1');
+function plainDefault(given: string | number | null | undefined, type: string): string {
+  const text = String(given ?? 'NULL').replace(/^\((.*)\)$/s, '$1');
   const value = text.replace(/^'(.*)'$/s, '$1');
   if (/int|dec|numeric|float|double|real/.test(type)) return plainNumber(value) ?? text;
   if (/^(date|time)/.test(type) && value !== text)
@@ -27,9 +27,13 @@ export function overlookSpellings({ dataSource, runner }: BorrowedDataSource, ru
     // TypeORM reads an enum that has the usual name as one without a name.
     const usualName = `${wanted.entityMetadata.tableName}_${column.name.toLowerCase()}_enum`;
     if (column.enum && wanted.enumName === usualName) column.enumName ??= usualName;
+    // MySQL no longer keeps a display width, which TypeORM 0.3 still compares.
+    const { width } = wanted as { width?: number };
+    if (width !== undefined) Object.assign(column, { width: (column as { width?: number }).width ?? width });
     const sql = driver.normalizeDefault(wanted);
     const isSame =
-      column.isGenerated || plainDefault(sql, column.type) !== plainDefault(column.default, column.type)
+      column.isGenerated ||
+      plainDefault(sql, column.type) !== plainDefault(column.default as string | undefined, column.type)
         ? sql !== undefined && (await rules.hasDefault?.(runner, table, column, sql))
         : true;
     if (!isSame || wanted.isGenerated) return;

@@ -50,11 +50,12 @@ const surroundingRows = [
     .map((name) => `SELECT 0, xmin FROM pg_${name} WHERE oid >= ${firstUserOid}`),
 ];
 
+// An xid can be ordered only by its age, which grows. The difference from that of any fixed one doesn't.
 /** Gives `stamps`, which is `PIECE=STAMP` for each, and `roles`. If those or piece 0 change, any definition may have. */
 export const stampsQuery = `
   SELECT string_agg(piece || '=' || count || ' ' || newest, ',') AS stamps,
     (SELECT md5(string_agg(oid || rolname, ',' ORDER BY oid)) FROM pg_roles) AS roles
-  FROM (SELECT piece, count(*), max(written::text::bigint) AS newest
+  FROM (SELECT piece, count(*), age('3000'::xid)::bigint - min(age(written)) AS newest
         FROM (${[...pieceRows, ...surroundingRows].join('\nUNION ALL ')}) catalog_rows GROUP BY piece) pieces`;
 
 /** A query for the oids of these pieces, and of all whose definitions may name something in them. */

@@ -36,7 +36,7 @@ export const splitRules: SplitRules = {
       else if (blocks > 0 && word === 'END') blocks--;
       if (previous === 'FROM' && word === 'STDIN' && brackets === 0) {
         throw new ScriptError(
-          'COPY … FROM STDIN works only in psql. Use INSERT statements (pg_dump --inserts).',
+          'COPY … FROM STDIN works only in psql. Use INSERT statements (pg_dump --inserts), or leave the rows out (pg_dump --schema-only).',
         );
       }
       previous = token.kind === 'symbol' ? token.text : word;

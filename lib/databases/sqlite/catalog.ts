@@ -3,17 +3,17 @@ import type { Queryable } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
 import { phrase, render } from '../sql/canonical.js';
 import { keyword, tokens } from '../sql/lexer.js';
-import { changedKeys } from '../sql/schema-pieces.js';
 import { parseTable } from '../sql/table-definition.js';
 import { nameOf, spell, tableObjects } from './catalog-table.js';
 import { grammar } from './rebuild.js';
 import { syntax } from './syntax.js';
 
-type Stored = [type: string, name: string, sql: string];
+/** A row of `sqlite_master`. `key` is its table's name in lower case. */
+type Stored = Record<'key' | 'type' | 'name' | 'sql', string>;
 
 const isVirtual = (sql: string): boolean => /^CREATE VIRTUAL/i.test(sql);
 
-function objectsOf([type, name, sql]: Stored, owner: string): Schema {
+function objectsOf({ type, name, sql }: Stored, owner: string): Schema {
   if (type === 'table' && !isVirtual(sql)) return tableObjects(name, parseTable(sql, grammar));
   const all = [...tokens(sql, syntax)];
   if (type === 'index') {
@@ -40,40 +40,46 @@ interface Relation {
 const bareParent = /(?<=^foreign key .*? references )(\w+|"(?:[^"]|"")*")(?= |$)/;
 
 function relationOf(stored: Stored[]): Relation {
-  const [, owner = ''] = stored.find(([type]) => type === 'table' || type === 'view') ?? [];
+  const owner = stored.find(({ type }) => type === 'table' || type === 'view')?.name ?? '';
   const objects = stored.flatMap((each) => objectsOf(each, owner));
   const found = (pattern: RegExp): string[] =>
     objects.flatMap(({ kind, definition }) => (kind === 'constraint' && pattern.exec(definition)?.[0]) || []);
   return { objects, primaryKey: found(/(?<=^primary key )\(.*\)/)[0], parents: found(bareParent) };
 }
 
-// One value, because the driver takes far longer over each row than SQLite does. No statement can hold a NUL.
-const storedText = `
-  SELECT group_concat(lower(tbl_name) || char(0) || type || char(0) || name || char(0) || sql, char(0)) AS text
-  FROM sqlite_master WHERE sql IS NOT NULL AND name NOT GLOB 'sqlite_*'`;
-
-/** By the name of their table, in lower case: the fields of what is stored, with a NUL before each. */
-async function readStored(connection: Queryable): Promise<Map<string, string>> {
-  const [{ text } = {}] = await connection.query(storedText);
-  const fields = typeof text === 'string' ? text.split('\0') : [];
-  const stored = new Map<string, string>();
-  let hasVirtualTable = false;
-  for (let at = 0; at < fields.length; at += 4) {
-    const [table = '', type, name, sql = ''] = fields.slice(at, at + 4);
-    stored.set(table, `${stored.get(table) ?? ''}\0${type}\0${name}\0${sql}`);
-    hasVirtualTable ||= isVirtual(sql);
+/** Brings `stored`, which is by each row's SQL, up to date. Gives the keys of the rows that came or went. */
+async function readChanges(connection: Queryable, stored: Map<string, Stored>): Promise<Set<string>> {
+  // One value, because the driver takes far longer over each row than SQLite does. No statement can hold a NUL.
+  const [{ text } = {}] = await connection.query(
+    'SELECT group_concat(sql, char(0)) AS text FROM sqlite_master',
+  );
+  const fresh = new Set(typeof text === 'string' ? text.split('\0') : []);
+  const keys = new Set<string>();
+  stored.forEach(({ key }, sql) => {
+    if (fresh.delete(sql)) return;
+    keys.add(key);
+    stored.delete(sql);
+  });
+  const rows = await connection.query(
+    'SELECT lower(tbl_name) AS key, type, name, sql FROM sqlite_master WHERE sql IN (SELECT value FROM json_each(?))',
+    [JSON.stringify([...fresh])],
+  );
+  for (const row of rows as Stored[]) {
+    stored.set(row.sql, row);
+    keys.add(row.key);
   }
-  // A virtual table keeps its data in shadow tables, which come and go with it.
-  const shadows = `SELECT lower(name) AS name FROM pragma_table_list WHERE schema = 'main' AND type = 'shadow'`;
-  for (const { name } of hasVirtualTable ? await connection.query(shadows) : []) stored.delete(String(name));
-  return stored;
+  return keys;
 }
 
-const rowsIn = (text: string): Stored[] =>
-  Array.from(text.matchAll(/\0([^\0]*)\0([^\0]*)\0([^\0]*)/g), (match) => match.slice(1) as Stored);
+/** A virtual table keeps its data in shadow tables, which come and go with it. */
+async function shadowTables(connection: Queryable, rows: Stored[]): Promise<unknown[]> {
+  if (!rows.some(({ sql }) => isVirtual(sql))) return [];
+  const query = `SELECT lower(name) AS key FROM pragma_table_list WHERE schema = 'main' AND type = 'shadow'`;
+  return (await connection.query(query)).map(({ key }) => key);
+}
 
 export function followCatalog(_: ConnectionSettings, { ignoredTables }: CatalogOptions): CatalogFollower {
-  let stored = new Map<string, string>();
+  const stored = new Map<string, Stored>();
   let pieces: SchemaPieces = new Map();
   const relations = new Map<string, Relation>();
   /** By a table's name as a definition spells it. */
@@ -87,13 +93,19 @@ export function followCatalog(_: ConnectionSettings, { ignoredTables }: CatalogO
 
   return {
     async read(connection) {
-      const before = stored;
-      stored = await readStored(connection);
+      const keys = await readChanges(connection, stored);
+      const all = [...stored.values()];
+      const [changed, shadows] = [
+        all.filter(({ key }) => keys.has(key)),
+        await shadowTables(connection, all),
+      ];
       const next = new Map(pieces);
       const rekeyed = new Set<string>();
-      for (const key of changedKeys(before, stored)) {
-        const text = ignoredTables.has(key.toLowerCase()) ? undefined : stored.get(key);
-        const relation = text === undefined ? undefined : relationOf(rowsIn(text));
+      for (const key of keys) {
+        const isListed =
+          !ignoredTables.has(key.toLowerCase()) && !key.startsWith('sqlite_') && !shadows.includes(key);
+        const rows = isListed ? changed.filter((row) => row.key === key) : [];
+        const relation = rows.length > 0 ? relationOf(rows) : undefined;
         if (primaryKeys.get(nameOf(key)) !== relation?.primaryKey) rekeyed.add(nameOf(key));
         primaryKeys.set(nameOf(key), relation?.primaryKey);
         next.delete(key);

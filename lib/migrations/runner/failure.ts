@@ -61,6 +61,14 @@ export function excerpt(
 
 function adviceFor(failure: SqlFailure | undefined, source?: StatementFailed['source']): string {
   if (failure?.kind === 'needs-no-transaction') return howToOptOut;
+  // A dump names the roles of the server that it came from.
+  if (
+    source !== 'history' &&
+    source?.file &&
+    /^(ALTER .* OWNER TO|GRANT .* TO) \S+$/s.test(source.sql) &&
+    /^42(704|501)$/.test(failure?.code ?? '')
+  )
+    return 'Check that the role exists and that this one may act for it. Make a dump with pg_dump --no-owner --no-acl.';
   const otherwise =
     source === 'history'
       ? 'Check that no script changes the history table.'

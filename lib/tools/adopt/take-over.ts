@@ -64,6 +64,11 @@ async function build(given: MigrationSetup, { history, applied, pending }: Taken
   );
 }
 
+const hintFor = ({ file = '', message }: Finding): string =>
+  file.endsWith('.cjs') && message.includes('should this be a string literal')
+    ? "\n  If it was written for TypeORM's sqlite driver, give its fromTypeOrm() the option { type: 'sqlite' }."
+    : '';
+
 /** Builds a scratch database from the scripts, and says how that went. Gives false if it showed a fault. */
 export async function checkAdoption(setup: MigrationSetup, taken: TakenOver): Promise<boolean> {
   const { logger } = setup;
@@ -82,12 +87,12 @@ export async function checkAdoption(setup: MigrationSetup, taken: TakenOver): Pr
   }
   const faults = findings.filter(({ kind }) => kind !== 'leaves-scratch');
   for (const finding of findings) {
-    if (faults.includes(finding)) logger.log(`\n${findingText(finding)}`);
+    if (faults.includes(finding)) logger.log(`\n${findingText(finding)}${hintFor(finding)}`);
     else notChecked(findingText(finding));
   }
   if (faults.length > 0)
     logger.log(
-      '\nThe scripts are written, but a new database would not come out right. Mend the above, and run this again.',
+      '\nThe scripts are written, but a new database would not come out right. Mend the above and run this again; or if a difference is meant, go on.',
     );
   else if (findings.length === 0)
     logger.log(

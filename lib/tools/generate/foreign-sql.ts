@@ -5,15 +5,14 @@ import type { DatabaseName } from '../../databases/settings/connection-settings.
 import { keyword, tokens, unquote } from '../../databases/sql/lexer.js';
 import { withTransactionLine } from '../project/transaction-needs.js';
 
+const [pgDump, mysqlDump] = [/^-- PostgreSQL database dump/m, /^-- (MySQL|MariaDB) dump|^\/\*M?!\d/m];
+const headLength = 2000;
+
 /** The database that wrote SQL, as far as its text tells. */
 export function writerOf(sql: string): DatabaseName | undefined {
-  const start = sql.slice(0, 2000);
-  if (/^-- PostgreSQL database dump/m.test(start)) return 'postgresql';
-  if (
-    /^-- (MySQL|MariaDB) dump|^\/\*M?!\d/m.test(start) ||
-    /^(CREATE|ALTER|DROP) TABLE (IF EXISTS )?`/m.test(sql)
-  )
-    return 'mysql';
+  const head = sql.slice(0, headLength);
+  if (pgDump.test(head)) return 'postgresql';
+  if (mysqlDump.test(head) || /^(CREATE|ALTER|DROP) TABLE (IF EXISTS )?`/m.test(sql)) return 'mysql';
   if (/^\s*(CREATE|ALTER|DROP) TABLE \[\w+\]\.\[/m.test(sql)) return 'sqlserver';
   return /^PRAGMA /m.test(sql) ? 'sqlite' : undefined;
 }
@@ -56,7 +55,7 @@ export function asScript(given: string, dialect: Dialect, historyTable: string):
     historyTable.toLowerCase(),
     ...bookkeepingTables.filter((name) => name !== 'typeorm_metadata'),
   ]);
-  const isDump = /^-- (MySQL|MariaDB) dump/m.test(given.slice(0, 2000));
+  const head = given.slice(0, headLength);
   const [kept, tables] = [[] as string[], new Set<string>()];
   let [from, position, line, hasWork] = [0, 0, 1, false];
   for (const { sql, line: wanted } of dialect.split(given)) {
@@ -67,10 +66,17 @@ export function asScript(given: string, dialect: Dialect, historyTable: string):
     const table = subjectOf(sql, dialect);
     const isHistory = table !== undefined && histories.has(table);
     if (isHistory) tables.add(table);
-    if (isHistory || (isDump && ofLoading.test(sql)) || ownToSqlite.test(sql)) {
+    if (isHistory || (mysqlDump.test(head) && ofLoading.test(sql)) || ownToSqlite.test(sql)) {
       kept.push(given.slice(from, start).replace(/^-- (Drop|Create)Table\r?\n$(?![^])/m, ''));
       from = position + (/^\s*;(\r?\n)*/.exec(given.slice(position, position + 100))?.[0].length ?? 0);
-    } else hasWork ||= !/^PRAGMA (defer_)?foreign_keys\b/i.test(sql);
+      continue;
+    }
+    // The runner has made the entry's own schema by then.
+    if (pgDump.test(head) && /^CREATE SCHEMA (?!IF\b)/.test(sql)) {
+      kept.push(given.slice(from, start), sql.replace('SCHEMA', '$& IF NOT EXISTS'));
+      from = position;
+    }
+    hasWork ||= !/^PRAGMA (defer_)?foreign_keys\b/i.test(sql);
   }
   // Prisma puts these two around a drop on SQLite.
   const sql = [...kept, given.slice(from)]

@@ -122,8 +122,12 @@ export class KnownSchema {
   }
 
   apply(change: Change): void {
-    if (change.kind === 'createTable') return this.createTable(change);
-    if ('noun' in change) return this.applyToObject(change);
+    if (change.kind === 'createTable') this.createTable(change);
+    else if ('noun' in change) this.applyToObject(change);
+    else this.applyToTable(change);
+  }
+
+  private applyToTable(change: Change): void {
     const table = this.table(change.table);
     const { columns, constraints, notNullChecks } = table;
     switch (change.kind) {

@@ -126,7 +126,10 @@ export class Review {
     const { schema, target } = this;
     if (this.settled.has(change)) return;
     const rebuild = target.hazards.rebuildsTables && rebuildAt(this.changes, index, schema, target);
-    if (rebuild) return this.followRebuild(change, rebuild, index);
+    if (rebuild) {
+      this.followRebuild(change, rebuild, index);
+      return;
+    }
     this.checkName(change);
     if (change.kind !== 'createTable' && change.kind !== 'createObject') this.review(change, index);
     schema.apply(change);

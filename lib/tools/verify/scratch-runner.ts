@@ -145,11 +145,10 @@ export class ScratchRunner {
 
   /** Safe while a script is still running. */
   async remove(): Promise<void> {
-    // Closing a busy connection waits for its statement, which only dropping the database ends.
-    const closing = this.setup.database.file
-      ? [await this.close()]
-      : [this.writer?.close(), this.reader?.close()];
+    // A file is closed first, for its lock. Closing a server's busy connection waits for its statement, which only the drop ends.
+    if (this.setup.database.file) await this.close();
+    const closing = [this.writer?.close(), this.reader?.close()];
     await this.database.remove();
-    await Promise.all(closing);
+    for (const each of closing) await each;
   }
 }

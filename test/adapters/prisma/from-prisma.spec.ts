@@ -84,7 +84,7 @@ const engine = `#!${process.execPath}
 require('node:readline').createInterface(process.stdin).on('line', (line) => {
   const { id, params, method } = JSON.parse(line);
   if (!method) return;
-  require('node:fs').writeFileSync('asked', process.argv.join(' ') + line);
+  require('node:fs').writeFileSync(__dirname + '/asked', process.argv.join(' ') + line);
   const [create, drop] = ['CREATE TABLE \`Kiln\` (\`id\` INT);\\n-- DropTable\\nDROP TABLE \`bcdb_migrations\`;', 'DROP TABLE \`Kiln\`;'];
   const content = '-- Step\\n' + (params.to.tag === 'schemaDatamodel' ? create : drop);
   console.log(JSON.stringify({ jsonrpc: '2.0', id: 0, method: 'print', params: { content } }));

@@ -6,6 +6,7 @@ import { dump } from '../../../lib/tools/verify/dump.js';
 import { findMysqlProgram } from '../../../scripts/find-mysql.mjs';
 import { findProgram } from '../../support/daemon.js';
 import { eachMysql, useMysql } from '../../support/mysql.js';
+import { usePostgres } from '../../support/postgres.js';
 import { start } from '../../support/process.js';
 import { tempDir } from '../../support/temp.js';
 import { useSqlite } from '../../support/test-database.js';
@@ -49,6 +50,19 @@ GRANT SELECT,INSERT ON TABLE public.bcdb_migrations TO reader;\n`;
     ['PRAGMA foreign_keys=off;\nDROP TABLE "bcdb_migrations";\nPRAGMA foreign_keys=on;', 'holds no SQL'],
   ])('refuses %j', async (sql, message) => {
     await expect(piped(sql)).rejects.toThrow(message);
+  });
+});
+
+describe('on PostgreSQL', () => {
+  const server = usePostgres();
+
+  it("a dump of the entry's own schema loads, and one that names an unknown owner gives the flags", async () => {
+    const url = `${(await server.createDatabase()).url}?schema=lab`;
+    const sql = '-- PostgreSQL database dump\nCREATE SCHEMA lab;\nCREATE TABLE lab.kilns (id integer);\n';
+    await expect(apply({ url }, await piped(`${sql}ALTER TABLE lab.kilns OWNER TO potter;`))).rejects.toThrow(
+      '--no-owner',
+    );
+    expect((await apply({ url }, await piped(sql))).steps).toHaveLength(1);
   });
 });
 

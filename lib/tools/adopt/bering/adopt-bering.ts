@@ -100,10 +100,7 @@ class TreePort {
       .files.map((file) => ourScript.exec(file))
       .filter((match) => match !== null);
     for (const file of this.tree.list(from).files.sort()) {
-      const [path, [, digits, name = ''] = []] = [
-        join(this.tree.dir, from, file),
-        groovyScript.exec(file) ?? [],
-      ];
+      const [path, [, digits, name = '']] = [join(this.tree.dir, from, file), groovyScript.exec(file) ?? []];
       if (digits === undefined && /\.groovy$/i.test(file))
         throw new UsageError(`${path} has no number, so Bering can't run it either. Move it away.`);
       if (digits === undefined) continue;

@@ -59,10 +59,10 @@ describe('a class that uses entities', () => {
     const { url, query } = await useSqlite().createDatabase();
     const adopt = (cwd, ...flags) =>
       bcdb(['adopt', 'typeorm', '--no-verify', '--url', url, ...flags], { cwd });
-    const fromFolder = await adopt(projectWith(['typeorm'], files), '--from', 'migrations');
+    const fromFolder = await adopt(projectWith(['typescript', 'typeorm'], files), '--from', 'migrations');
     expect(fromFolder.stderr).toMatch(/Step1700000000001 goes beyond raw SQL.*--from/);
 
-    const cwd = projectWith(['typeorm', 'better-sqlite3'], files);
+    const cwd = projectWith(['typescript', 'typeorm', 'better-sqlite3'], files);
     expect((await adopt(cwd)).stderr).toContain('Only data-source.js has the entity coded');
     expect((await bcdb(['migrate', '--url', url], { cwd })).code).toBe(0);
     const rows = await query(
@@ -76,7 +76,7 @@ describe('the checks on adopted classes', () => {
   const server = usePostgres();
 
   it('blame no extension of ours, point into the class, and agree on what needs no transaction', async () => {
-    const cwd = projectWith(['typeorm'], {
+    const cwd = projectWith(['typescript', 'typeorm'], {
       ...migration(
         1,
         `await runner.query('CREATE TABLE "shelves" ("id" uuid DEFAULT uuid_generate_v4(), "a" int, "b" int)');`,

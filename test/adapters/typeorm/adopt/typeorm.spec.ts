@@ -65,7 +65,7 @@ describe('an app with a data source file', () => {
   const run = ({ url }, ...args) => bcdb([...args, '--url', url], { cwd });
 
   beforeAll(async () => {
-    cwd = projectWith(['typeorm', 'better-sqlite3'], {
+    cwd = projectWith(['typescript', 'typeorm', 'better-sqlite3'], {
       ...sources,
       'package.json': '{ "scripts": { "typeorm": "typeorm -d dist/orm.js" } }',
       'src/orm.ts': `import { DataSource } from 'typeorm';
@@ -116,7 +116,7 @@ describe('a folder of classes', () => {
   const classOf = (name, body = '') =>
     `exports.${name} = class ${name} { async up(runner) { ${body} } async down() {} };`;
   const adopt = async (files, ...args) => {
-    const cwd = projectWith(['typeorm'], files);
+    const cwd = projectWith(['typescript', 'typeorm'], files);
     const { url, query } = await useSqlite().createDatabase();
     return { cwd, url, query, ...(await bcdb(['adopt', 'typeorm', '--url', url, ...args], { cwd })) };
   };

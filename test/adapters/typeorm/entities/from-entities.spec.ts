@@ -28,7 +28,7 @@ const entities = ({ cage, mouse, key = 'int' }) => ({
 });
 
 const app = (type, files) =>
-  projectWith(['typeorm', 'better-sqlite3', 'pg', 'mysql2'], {
+  projectWith(['typescript', 'typeorm', 'better-sqlite3', 'pg', 'mysql2'], {
     'package.json': '{ "type": "module" }',
     'tsconfig.json': `{ "compilerOptions": { "module": "nodenext", "target": "es2023", "outDir": "dist", // As Nest has them.
       "experimentalDecorators": true, "emitDecoratorMetadata": true, "paths": { "@app/*": ["./src/*"] } } }`,
@@ -269,7 +269,10 @@ describe('--from-entities refuses', () => {
     ['a file that fails', 'require("./absent")', {}, 'could not be loaded'],
   ])('%s', async (_, text, files, message) => {
     const database = await useSqlite().createDatabase();
-    const cwd = projectWith(['typeorm', 'better-sqlite3', 'pg'], { 'source.js': text, ...files });
+    const cwd = projectWith(['typescript', 'typeorm', 'better-sqlite3', 'pg'], {
+      'source.js': text,
+      ...files,
+    });
     const before = filesIn(cwd);
     const { code, stderr } = await bcdb(
       ['generate', 'x', '--from-entities', 'source.js', '--url', database.url],
