@@ -1,14 +1,14 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { readScriptFile } from '../../../lib/migrations/scripts/script-file.js';
-import { FileSystemError } from '../../../lib/support/errors.js';
+import { FileSystemError, UsageError } from '../../../lib/support/errors.js';
 import { type PrismaConfig, readPrismaConfig } from '../../../lib/tools/project/prisma-config.js';
 
 export interface PrismaSchema extends Pick<PrismaConfig, 'externalTables' | 'externalEnums'> {
   /** A file, or a folder of them. */
   path: string;
   files: { path: string; content: string }[];
-  provider?: string;
+  provider: string;
   /** Whether its models say which schema of the database each is in. */
   namesSchemas: boolean;
 }
@@ -39,5 +39,9 @@ export function readSchemaFiles(given?: string): PrismaSchema {
   const code = files.map(({ content }) => content.replace(/(^|\s)\/\/.*/g, '')).join('\n');
   const [source = ''] = /^\s*datasource\s+\w+\s*\{[^}]*/m.exec(code) ?? [];
   const [, provider] = /\bprovider\s*=\s*"(\w+)"/.exec(source) ?? [];
+  if (!provider)
+    throw new UsageError(
+      `${path} has no datasource with a provider. If the schema has several files, name their folder.`,
+    );
   return { path, files, provider, namesSchemas: /\bschemas\s*=/.test(source), externalTables, externalEnums };
 }

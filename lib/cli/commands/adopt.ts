@@ -56,7 +56,7 @@ async function portBering(flags: Flags): Promise<boolean> {
   for (const problem of problems) stderrLogger.log(problem);
   if (problems.length > 0)
     stderrLogger.log(
-      'A script that is not whole refuses to run. Finish what is marked "Not ported" in it, and run this again.',
+      'A script that is not whole refuses to run. Finish what is marked "Not ported" in it; or mend its Groovy and delete it. Then run this again.',
     );
   return problems.length === 0;
 }

@@ -69,6 +69,7 @@ it.each([
     source('sqlite') + lines('model Kiln { id Nope }'),
     /Type "Nope" is neither/,
   ],
+  [[], first, /has no datasource/],
   [[], source('mysql'), /is for mysql, but the chosen database is SQLite/],
 ])('with %j, writes nothing for a schema that it can not compare', async (packages, schema, message) => {
   const cwd = projectWith(['prisma', '@prisma/adapter-better-sqlite3', ...packages], {

@@ -125,7 +125,7 @@ describe('adopt bering', () => {
     [`${tree}/001_first/001_create_kilns.groovy`]: groovy(
       `createTable('KILNS') { t -> t.addColumn('Name', 'string') }`,
     ),
-    [`${tree}/001_first/003_nothing.groovy`]: groovy('// No longer needed.'),
+    [`${tree}/001_first/003_no-test.groovy`]: groovy('// No longer needed.'),
     [`${tree}/021_2.10/001_rows.groovy`]: groovy(
       `external('001_rows.sql')\nexternal('../../shared/more.sql')`,
     ).replaceAll('\n', '\r\n'),
@@ -143,7 +143,7 @@ describe('adopt bering', () => {
     expect(stderr).toMatch(/with the same schema as this one[^]*pom.xml:1/);
     expect(Object.keys(filesIn(join(cwd, 'db/migrate')))).toEqual([
       '001_first/001_create_kilns.ts',
-      '001_first/003_nothing.ts',
+      '001_first/003_no_test.ts',
       '001_first/adopted-bering.json',
       '021_2.10/001_rows.sql',
       '021_2.10/001_rows.ts',
@@ -175,6 +175,7 @@ describe('adopt bering', () => {
 
   it.each([
     [{ 'new/1/1_own.up.sql': '' }, 'has the number of'],
+    [{ 'old/1/2_b.groovy': Buffer.from('// Öfen', 'latin1') }, 'not valid UTF-8'],
     [{ 'old/1/01_twin.groovy': '' }, 'needs a number of its own'],
     [
       { 'old/1/2_b.groovy': groovy(`external('2_b.up.sql')`), 'old/1/2_b.up.sql': '' },

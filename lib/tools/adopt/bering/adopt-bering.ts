@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, posix, relative, resolve } from 'node:path';
 import { tools } from '../../../migrations/history/adopted/manifest.js';
 import { readScriptFile } from '../../../migrations/scripts/script-file.js';
-import { FileSystemError, ScriptError, UsageError } from '../../../support/errors.js';
+import { FileSystemError, UsageError } from '../../../support/errors.js';
 import { DiskFolder } from '../../generate/disk-folder.js';
 import { type NewFile, type Release, releasesIn } from '../../generate/releases.js';
 import { releasesWithManifests, saveManifest } from '../adopted-release.js';
@@ -15,7 +15,7 @@ export interface Ported {
   problems: string[];
 }
 
-const groovyScript = /^(\d+)(?:_(.*))?\.groovy$/is;
+const groovyScript = /^\d+(_.*)?\.groovy$/is;
 const ourScript = /^(\d+)(?:_(.*?))?\.([mc]?[jt]s|up\.sql)$/is;
 
 const hasGroovy = (tree: DiskFolder): boolean =>
@@ -78,13 +78,7 @@ class TreePort {
   }
 
   private port(path: string, name: string): string {
-    let source = '';
-    try {
-      source = readScriptFile(path);
-    } catch (error) {
-      if (!(error instanceof ScriptError)) throw error;
-      this.warnings.push(error.message);
-    }
+    const source = readScriptFile(path);
     const externalPath = (given: string): string => this.externalPath(path, given);
     const { text, problems, notices } = portScript({ path, name, source, externalPath });
     this.problems.push(...problems);
@@ -100,11 +94,14 @@ class TreePort {
       .files.map((file) => ourScript.exec(file))
       .filter((match) => match !== null);
     for (const file of this.tree.list(from).files.sort()) {
-      const [path, [, digits, name = '']] = [join(this.tree.dir, from, file), groovyScript.exec(file) ?? []];
+      const path = join(this.tree.dir, from, file);
+      // A TypeScript file that ends in ".test" or the like would be passed over as no script.
+      const stem = file.replace(/\.groovy$/i, '').replace(/[.-](spec|test|d)$/i, '_$1');
+      const [, digits, name = ''] = groovyScript.test(file) ? (/^(\d+)_?(.*)/s.exec(stem) ?? []) : [];
       if (digits === undefined && /\.groovy$/i.test(file))
         throw new UsageError(`${path} has no number, so Bering can't run it either. Move it away.`);
       if (digits === undefined) continue;
-      const [number, stem] = [Number(digits), file.replace(/\.groovy$/i, '')];
+      const number = Number(digits);
       if (number === 0 || names[number])
         throw new UsageError(`${path} needs a number of its own, from 1. Renumber it.`);
       names[number] = stem;

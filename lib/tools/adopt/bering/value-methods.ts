@@ -36,7 +36,21 @@ function filledIn(porter: Porter, [template, type]: [string, Type], owner: Code,
   return { text, type };
 }
 
-function stringMethod(porter: Porter, owner: Code, { name, args }: Call): Code | undefined {
+/** Worked out now, on the text between the values. */
+function withoutIndent(porter: Porter, node: Expression<'string'>): Code {
+  const text = node.parts.map((part) => (typeof part === 'string' ? part : '\0')).join('');
+  const least = Math.min(
+    ...Array.from(text.matchAll(/^[ \t]*(?=\S)/gm), ([indent]) => indent.length),
+    text.length,
+  );
+  const pieces = text.replace(new RegExp(`^[ \\t]{0,${least}}`, 'gm'), '').split('\0');
+  const parts = node.parts.map((part) => (typeof part === 'string' ? (pieces.shift() ?? '') : part));
+  return { text: stringLiteral(porter, { ...node, parts }).text, type: string };
+}
+
+function stringMethod(porter: Porter, owner: Code, { name, args, owner: node }: Call): Code | undefined {
+  if (name === 'stripIndent' && args.length === 0 && node?.kind === 'string')
+    return withoutIndent(porter, node);
   // These take a Java pattern, and are ported where it is plain text.
   const isPlain = args.every((arg, index) =>
     (index === 0 ? /^[^\\^$.|?*+()[\]{}]+$/ : /^[^\\$]*$/).test(literalText(arg) ?? '\\'),
