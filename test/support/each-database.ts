@@ -14,7 +14,7 @@ const hosts = [
 /**
  * Runs one suite on SQLite, PostgreSQL, MariaDB and MySQL. It gets `kind` (sqlite, postgresql or mysql),
  * `createDatabase` and the `server`. With `bothDrivers`, MariaDB is reached through both drivers, and in a soak MySQL too. With
- * `asHosted` the last two are also run with unusual settings, once through the second driver.
+ * `asHosted` the last two are also run with unusual settings, once through the second driver; a flavour's name limits that to it.
  */
 export function eachDatabase(suite, { bothDrivers = true, asHosted = false, pooled = false } = {}) {
   const on = (server, adapter = undefined) => {
@@ -29,7 +29,7 @@ export function eachDatabase(suite, { bothDrivers = true, asHosted = false, pool
       describe(`through ${driver}`, () => on(server, driver));
     }
   });
-  for (const [flavour, flags, driver] of asHosted ? hosts : [])
+  for (const [flavour, flags, driver] of hosts.filter(([name]) => asHosted === true || asHosted === name))
     describeFlavour(flavour)(`${flavour} with ${flags.join(' ')}`, () =>
       on(useMysql(flavour, { flags: () => flags }), driver),
     );

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { MigrationError } from '../../../lib/migrations/index.js';
 import { eachDatabase } from '../../support/each-database.js';
 import { migratorOf } from '../../support/scripts.js';
-import { seed } from '../../support/seed.js';
+import { isSoak, seed } from '../../support/seed.js';
 import { attributesOf } from './attributes.js';
 import { describeTable } from './describe-table.js';
 
@@ -151,4 +151,4 @@ function columnChanges({ kind, server, createDatabase }) {
   });
 }
 
-eachDatabase(columnChanges, { asHosted: true, bothDrivers: false, pooled: true });
+eachDatabase(columnChanges, { asHosted: isSoak || 'MariaDB', bothDrivers: false, pooled: true });

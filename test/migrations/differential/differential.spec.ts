@@ -1,7 +1,7 @@
 import { eachDatabase } from '../../support/each-database.js';
 import { proxyTo } from '../../support/proxy.js';
 import { loggingMigrator, states } from '../../support/scripts.js';
-import { seed } from '../../support/seed.js';
+import { isSoak, seed } from '../../support/seed.js';
 import { tempDir } from '../../support/temp.js';
 import { range, runReplica } from '../fleet/support.js';
 import { contents, openPlain, ownTables, runPlainly } from './plain-driver.js';
@@ -49,7 +49,7 @@ async function migrateUntilKilled(db, dir, random) {
   return signal !== null;
 }
 
-eachDatabase(({ kind, createDatabase }) => {
+function differential({ kind, createDatabase }) {
   describe(`random scripts of seed ${seed} leave what the plain driver leaves`, () => {
     let round = 0;
 
@@ -90,4 +90,6 @@ eachDatabase(({ kind, createDatabase }) => {
       }
     });
   });
-});
+}
+
+eachDatabase(differential, { bothDrivers: isSoak });

@@ -130,10 +130,20 @@ class TypeWalk {
   }
 }
 
+const options = { strict: true, module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true };
+const host = ts.createCompilerHost(options);
+const parsed = new Map();
+
+/** Parsing the types of Node and of the language takes seconds, so programs share them. */
+function getSourceFile(file, ...rest) {
+  if (!file.includes('/node_modules/')) return host.getSourceFile(file, ...rest);
+  if (!parsed.has(file)) parsed.set(file, host.getSourceFile(file, ...rest));
+  return parsed.get(file);
+}
+
 /** `declarations` gives each entry point's `.d.ts` file. */
 export function typeFacts(declarations) {
-  const options = { strict: true, module: ts.ModuleKind.NodeNext, types: ['node'], skipLibCheck: true };
-  const program = ts.createProgram(Object.values(declarations), options);
+  const program = ts.createProgram(Object.values(declarations), options, { ...host, getSourceFile });
   const checker = program.getTypeChecker();
   const walk = new TypeWalk(checker);
   walk.addEntries(
