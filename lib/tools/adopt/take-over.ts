@@ -38,30 +38,22 @@ export async function takeOver(setup: MigrationSetup, tool: Tool): Promise<Taken
   };
 }
 
-async function build(given: MigrationSetup, { history, applied, pending }: TakenOver): Promise<Finding[]> {
-  const scratch = await readingSelected(given, (selected) =>
-    planScratch(given.settings, { selected, table: given.table }),
-  );
-  let runner: ScratchRunner | undefined;
-  return untilStopped(
-    async (signal) => {
-      const setup = { ...given, signal };
-      // The selected server may be production, and nobody has asked for its roles to change.
-      runner = new ScratchRunner(setup, scratch, { keepsRoles: true });
-      const drift = applied.length > 0 ? await checkDrift(setup, runner, history) : undefined;
-      if (drift && drift.kind !== 'drift') return [drift];
-      const last = pending.at(-1);
-      const rest = setup.scripts.slice(0, last ? setup.scripts.indexOf(last) + 1 : 0);
-      const failure = await (applied.length > 0
-        ? runner.run(
-            'up',
-            rest.filter(({ id }) => history.get(id)?.state !== 'applied'),
-          )
-        : runner.build(rest));
-      return [drift ?? [], failure ? failedFirst(failure) : []].flat();
-    },
-    async () => runner?.remove(),
-  );
+async function build(
+  setup: MigrationSetup,
+  runner: ScratchRunner,
+  { history, applied, pending }: TakenOver,
+): Promise<Finding[]> {
+  const drift = applied.length > 0 ? await checkDrift(setup, runner, history) : undefined;
+  if (drift && drift.kind !== 'drift') return [drift];
+  const last = pending.at(-1);
+  const rest = setup.scripts.slice(0, last ? setup.scripts.indexOf(last) + 1 : 0);
+  const failure = await (applied.length > 0
+    ? runner.run(
+        'up',
+        rest.filter(({ id }) => history.get(id)?.state !== 'applied'),
+      )
+    : runner.build(rest));
+  return [drift ?? [], failure ? failedFirst(failure) : []].flat();
 }
 
 const hintFor = ({ file = '', message }: Finding): string =>
@@ -79,10 +71,22 @@ export async function checkAdoption(setup: MigrationSetup, taken: TakenOver): Pr
     return true;
   };
   let findings: Finding[];
+  let runner: ScratchRunner | undefined;
   try {
-    findings = await build(setup, taken);
+    const scratch = await readingSelected(setup, (selected) =>
+      planScratch(setup.settings, { selected, table: setup.table }),
+    );
+    findings = await untilStopped(
+      (signal) => {
+        // The selected server may be production, and nobody has asked for its roles to change.
+        runner = new ScratchRunner({ ...setup, signal }, scratch, { keepsRoles: true });
+        return build({ ...setup, signal }, runner, taken);
+      },
+      async () => runner?.remove(),
+    );
   } catch (error) {
-    if (!(error instanceof BcdbError) || error instanceof InterruptedError) throw error;
+    // Only having no scratch database excuses the check. A later error may hide a fault.
+    if (!(error instanceof BcdbError) || error instanceof InterruptedError || runner?.hasBegun) throw error;
     return notChecked(error.message);
   }
   const faults = findings.filter(({ kind }) => kind !== 'leaves-scratch');

@@ -57,6 +57,10 @@ export class ScratchRunner {
     };
   }
 
+  get hasBegun(): boolean {
+    return this.database.made > 0;
+  }
+
   private open(): Promise<Connection> {
     if (this.database.isRemoved) throw new InterruptedError();
     return connect(this.scratch.settings, { signal: this.setup.signal });

@@ -95,6 +95,17 @@ onEachDatabase((server) => {
       await server.admin('CREATE ROLE adopted_reader');
     });
 
+  if (server.name === 'postgresql')
+    it('fails if the check breaks off, and only warns if it cannot begin', async () => {
+      const app = project(inFolders({ '0_cut': 'SELECT pg_terminate_backend(pg_backend_pid())' }));
+      await expect((await app.adopt(await server.createDatabase())).check()).rejects.toThrow(/connection/i);
+
+      const taken = await app.adopt(await server.createDatabase());
+      await server.admin('ALTER ROLE keeper NOCREATEDB');
+      expect(await taken.check().finally(() => server.admin('ALTER ROLE keeper CREATEDB'))).toBe(true);
+      expect(app.warnings.at(-1)).toMatch(/were not tried[^]*CREATEDB/);
+    });
+
   it('stops at a migration that Prisma left half done, until that is resolved', async () => {
     const app = project();
     const stuck = await deployment(server, 1);
