@@ -67,7 +67,7 @@ export function variableOf(porter: Porter, node: Expression): Variable | undefin
 }
 
 /** A list or map is changed in place, so its variable holds more than it started with. */
-export function grow(porter: Porter, node: Expression, type: Type): void {
+function grow(porter: Porter, node: Expression, type: Type): void {
   porter.facts.learn(
     variableOf(porter, node)?.declaration ?? refuse('a change to a nested list or map', node),
     type,

@@ -14,7 +14,7 @@ export type Type =
   | { kind: 'map'; value: Type; fields: Map<string, Field>; keys?: Type; isOpen?: boolean }
   | { kind: 'closure'; node: Expression<'closure'> };
 
-export interface Field {
+interface Field {
   type: Type;
   isOptional?: boolean;
 }
