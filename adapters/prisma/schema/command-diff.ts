@@ -32,6 +32,7 @@ export async function diffByCommand(
     throw new MissingPackageError(
       '--from-prisma needs the package "prisma". Install it: npm install --save-dev prisma',
     );
+  const cli = join(dirname(manifest), 'build/index.js');
   const url = driverFor(settings).url(settings);
   const failure = (text: string): ScriptError =>
     new ScriptError(
@@ -40,15 +41,7 @@ export async function diffByCommand(
   const folder = mkdtempSync(join(tmpdir(), 'bcdb-prisma-'));
   const config = join(folder, 'prisma.config.mjs');
   async function diff(...sides: string[]): Promise<string> {
-    const args = [
-      join(dirname(manifest ?? ''), 'build/index.js'),
-      'migrate',
-      'diff',
-      '--config',
-      config,
-      '--script',
-      ...sides,
-    ];
+    const args = [cli, 'migrate', 'diff', '--config', config, '--script', ...sides];
     const env = { ...process.env, BCDB_DIFF_URL: url, CHECKPOINT_DISABLE: '1', NO_COLOR: '1' };
     const { stdout } = await promisify(execFile)(process.execPath, args, { env, maxBuffer: Infinity }).catch(
       (error: unknown) => {

@@ -95,17 +95,15 @@ export function followCatalog(_: ConnectionSettings, { ignoredTables }: CatalogO
     async read(connection) {
       const keys = await readChanges(connection, stored);
       const all = [...stored.values()];
-      const [changed, shadows] = [
-        all.filter(({ key }) => keys.has(key)),
-        await shadowTables(connection, all),
-      ];
+      const changed = new Map(Array.from(keys, (key): [string, Stored[]] => [key, []]));
+      for (const row of all) changed.get(row.key)?.push(row);
+      const shadows = await shadowTables(connection, all);
       const next = new Map(pieces);
       const rekeyed = new Set<string>();
-      for (const key of keys) {
+      for (const [key, rows] of changed) {
         const isListed =
           !ignoredTables.has(key.toLowerCase()) && !key.startsWith('sqlite_') && !shadows.includes(key);
-        const rows = isListed ? changed.filter((row) => row.key === key) : [];
-        const relation = rows.length > 0 ? relationOf(rows) : undefined;
+        const relation = isListed && rows.length > 0 ? relationOf(rows) : undefined;
         if (primaryKeys.get(nameOf(key)) !== relation?.primaryKey) rekeyed.add(nameOf(key));
         primaryKeys.set(nameOf(key), relation?.primaryKey);
         next.delete(key);

@@ -78,9 +78,10 @@ export async function checkAdoption(setup: MigrationSetup, taken: TakenOver): Pr
     );
     findings = await untilStopped(
       (signal) => {
+        const stoppable = { ...setup, signal };
         // The selected server may be production, and nobody has asked for its roles to change.
-        runner = new ScratchRunner({ ...setup, signal }, scratch, { keepsRoles: true });
-        return build({ ...setup, signal }, runner, taken);
+        runner = new ScratchRunner(stoppable, scratch, { keepsRoles: true });
+        return build(stoppable, runner, taken);
       },
       async () => runner?.remove(),
     );

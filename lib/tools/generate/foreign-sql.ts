@@ -56,6 +56,7 @@ export function asScript(given: string, dialect: Dialect, historyTable: string):
     ...bookkeepingTables.filter((name) => name !== 'typeorm_metadata'),
   ]);
   const head = given.slice(0, headLength);
+  const [isPgDump, isMysqlDump] = [pgDump.test(head), mysqlDump.test(head)];
   const [kept, tables] = [[] as string[], new Set<string>()];
   let [from, position, line, hasWork] = [0, 0, 1, false];
   for (const { sql, line: wanted } of dialect.split(given)) {
@@ -66,13 +67,13 @@ export function asScript(given: string, dialect: Dialect, historyTable: string):
     const table = subjectOf(sql, dialect);
     const isHistory = table !== undefined && histories.has(table);
     if (isHistory) tables.add(table);
-    if (isHistory || (mysqlDump.test(head) && ofLoading.test(sql)) || ownToSqlite.test(sql)) {
+    if (isHistory || (isMysqlDump && ofLoading.test(sql)) || ownToSqlite.test(sql)) {
       kept.push(given.slice(from, start).replace(/^-- (Drop|Create)Table\r?\n$(?![^])/m, ''));
       from = position + (/^\s*;(\r?\n)*/.exec(given.slice(position, position + 100))?.[0].length ?? 0);
       continue;
     }
     // The runner has made the entry's own schema by then.
-    if (pgDump.test(head) && /^CREATE SCHEMA (?!IF\b)/.test(sql)) {
+    if (isPgDump && /^CREATE SCHEMA (?!IF\b)/.test(sql)) {
       kept.push(given.slice(from, start), sql.replace('SCHEMA', '$& IF NOT EXISTS'));
       from = position;
     }

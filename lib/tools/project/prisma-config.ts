@@ -25,8 +25,10 @@ export function readPrismaConfig(): PrismaConfig {
       new RegExp(`\\b${key}\\s*:\\s*(['"\`][^'"\`]*.|\\[[^\\]]*|(?:path\\.)?join\\([^)]*)`).exec(text) ?? [];
     return Array.from(value.matchAll(/['"`]([^'"`]*)./g), ([, each = '']) => each);
   };
-  const pathAfter = (key: string): string | undefined =>
-    stringsAfter(key).length > 0 ? join(dirname(file ?? ''), ...stringsAfter(key)) : undefined;
+  const pathAfter = (key: string): string | undefined => {
+    const parts = stringsAfter(key);
+    return parts.length > 0 ? join(dirname(file ?? ''), ...parts) : undefined;
+  };
   return {
     schema: pathAfter('schema'),
     migrations: pathAfter('migrations\\s*:\\s*\\{[^}]*?\\bpath'),

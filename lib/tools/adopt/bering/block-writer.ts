@@ -263,7 +263,9 @@ export class BlockWriter implements Porter {
       .map((each) => {
         const word = this.facts.reassigned.has(each) ? 'let' : 'const';
         try {
-          return ((value) => `${word} ${this.declare(each)}${value};`)(this.initialiser(each));
+          // Its own name is not yet in scope in its value.
+          const value = this.initialiser(each);
+          return `${word} ${this.declare(each)}${value};`;
         } catch (error) {
           // Its uses are then no problems of their own.
           this.declare(each);

@@ -1,7 +1,17 @@
 import { quoted, quotedSql, templateText } from '../../generate/source-text.js';
 import type { Entry, Expression, Span } from '../groovy/tree.js';
 import { type Code, literalText, type Porter, refuse } from './porter.js';
-import { integer, isScalar, join, joinAll, mapOf, type MapType, string, type Type } from './types.js';
+import {
+  integer,
+  isScalar,
+  join,
+  joinAll,
+  mapOf,
+  type MapType,
+  mapWith,
+  string,
+  type Type,
+} from './types.js';
 
 export function numberLiteral({ text }: Expression<'number'>): Code {
   const digits = text.replaceAll('_', '').replace(/^0x/i.test(text) ? /[lig]$/i : /[ligdf]$/i, '');
@@ -129,10 +139,7 @@ export function mapLiteral(
       );
       return `...${value.text}`;
     }
-    type = merged(
-      type,
-      name === undefined ? { ...mapOf([]), value: value.type, isOpen: true } : mapOf([[name, value.type]]),
-    );
+    type = merged(type, mapWith(name, value.type));
     if (name !== undefined && name !== '__proto__')
       return `${isPlainKey(name) ? name : quoted(name)}: ${value.text}`;
     const computed = porter.expression(key);

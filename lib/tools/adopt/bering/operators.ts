@@ -17,7 +17,7 @@ import {
   isScalar,
   join,
   listOf,
-  mapOf,
+  mapWith,
   none,
   nothing,
   string,
@@ -102,14 +102,7 @@ export function putInto(porter: Porter, node: Expression, key: Expression, value
     /^\d+$/.test(name ?? '')
   )
     return refuse('this assignment', node);
-  grow(
-    porter,
-    node,
-    merged(
-      owner.type,
-      name === undefined ? { ...mapOf([]), value: value.type, isOpen: true } : mapOf([[name, value.type]]),
-    ),
-  );
+  grow(porter, node, merged(owner.type, mapWith(name, value.type)));
   const place = name !== undefined && isPlainKey(name) ? `.${name}` : `[${index.text}]`;
   return { text: `${operand(owner)}${place} = ${value.text}`, type: nothing, binds: binding.loosest };
 }

@@ -39,6 +39,10 @@ export function mapOf(fields: Iterable<[string, Type]>): MapType {
   };
 }
 
+/** A map of one entry. A key that is worked out has no `name`. */
+export const mapWith = (name: string | undefined, value: Type): MapType =>
+  name === undefined ? { ...mapOf([]), value, isOpen: true } : mapOf([[name, value]]);
+
 function joinMaps(left: MapType, right: MapType): Type {
   if (!left.keys !== !right.keys) return unknown;
   const fields = new Map<string, Field>();
