@@ -1,4 +1,5 @@
-// npm run bench -- [--scripts 200] [--rounds 5] [--delay 0] [--only postgresql|development|mysql|dump]
+// npm run bench -- [--scripts 200] [--rounds 5] [--delay 0] [--only postgresql|development|mysql|dump|verify]
+// npm run bench -- --only rolling [--rows 1000000] [--on sqlite|postgresql|pgbouncer|mysql|mariadb]
 import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -8,7 +9,14 @@ import { findMysqlProgram } from '../scripts/find-mysql.mjs';
 const here = import.meta.dirname;
 const number = (fallback) => ({ type: 'string', default: fallback });
 const { values: flags } = parseArgs({
-  options: { scripts: number('200'), rounds: number('5'), delay: number('0'), only: { type: 'string' } },
+  options: {
+    scripts: number('200'),
+    rounds: number('5'),
+    delay: number('0'),
+    rows: number('1000000'),
+    only: { type: 'string' },
+    on: { type: 'string' },
+  },
 });
 const [scriptCount, rounds, delayMs] = [flags.scripts, flags.rounds, flags.delay].map(Number);
 const idleBootsPerRound = 3;
@@ -133,19 +141,64 @@ async function verify() {
   }));
 }
 
+/** It fails if a request or a write was lost to anything but the plain UPDATE. */
+async function rolling() {
+  const [scenarios, rows] = [await import('./rolling/scenarios.mjs'), Number(flags.rows)];
+  const { sqliteIn } = await import('./verify.mjs');
+  const on = (name, options) => async (work) =>
+    (await import(`./servers/${name}.mjs`)).withServer({ delayMs, ...options }, work);
+  const servers = {
+    sqlite: (work) => work(sqliteIn(join(here, 'work'))),
+    postgresql: on('postgresql'),
+    pgbouncer: on('pgbouncer'),
+    mysql: on('mysql'),
+    mariadb: on('mysql', { isMariadb: true }),
+  };
+  const ratio = (ms, base) => `${ms.toFixed(0)} ms / ${base.toFixed(0)} ms (${(ms / base).toFixed(2)})`;
+  for (const name of flags.on?.split(',') ?? Object.keys(servers)) {
+    await servers[name](async (server) => {
+      const results = {};
+      for (const each of ['roll', 'backfill', 'plainUpdate', 'alone'])
+        results[each] = await scenarios[each](server, rows);
+      const { roll, backfill, plainUpdate: plain, alone } = results;
+      const boots = (part) =>
+        ratio(...[backfill, plain].map((run) => median(run.boots.map((boot) => boot[part]))));
+      const faults = ({ failures, lost, unconverted }) =>
+        `${failures.length} failed, ${lost} lost, ${unconverted} unconverted`;
+      console.log(`${name}, ${rows} rows: inBatches / one UPDATE`);
+      console.table({
+        roll: `${roll.requests} requests, ${roll.kills} kills: ${faults(roll)}`,
+        'time under load': ratio(backfill.ms, plain.ms),
+        p99: ratio(backfill.p99, plain.p99),
+        faults: `${faults(backfill)} / ${faults(plain)}`,
+        'time alone': ratio(alone.batchesMs, alone.plainMs),
+        'boot, whole': boots('wholeMs'),
+        'boot, database': boots('databaseMs'),
+      });
+      for (const run of [roll, backfill].filter(
+        (each) => each.failures.length + each.lost + each.unconverted > 0,
+      )) {
+        console.error(run.failures.slice(0, 10).join('\n'));
+        process.exitCode = 1;
+      }
+    });
+  }
+}
+
 const parts = {
   postgresql: applyScripts,
   development: develop,
   mysql: applyScripts,
   dump: applyDump,
   verify,
+  rolling,
 };
 if (flags.only !== undefined && !(flags.only in parts))
   throw new Error(`--only takes ${Object.keys(parts).join(', ')}`);
 install();
 for (const [name, measure] of Object.entries(parts).filter(([each]) => each === (flags.only ?? each))) {
   rmSync(join(here, 'work'), { recursive: true, force: true });
-  if (['postgresql', 'development', 'verify'].includes(name) || findMysqlProgram('mysqld'))
+  if (['postgresql', 'development', 'verify', 'rolling'].includes(name) || findMysqlProgram('mysqld'))
     await measure(name);
   else
     console.log(`${name}: skipped, since MySQL is not installed. On Debian, run scripts/install-mysql.sh.`);

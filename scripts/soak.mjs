@@ -10,6 +10,7 @@ if (!(minutes > 0) || !Number.isSafeInteger(firstSeed)) {
 
 const suites = [
   'test/migrations/differential',
+  'test/migrations/busy-tables/every-database',
   'test/migrations/values',
   'test/migrations/properties',
   'test/migrations/column-changes',

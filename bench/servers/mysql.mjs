@@ -14,25 +14,36 @@ export const statementsFor = (table) => [
   `CREATE INDEX ${table}_label ON ${table} (label);`,
 ];
 
-/** Runs `work` beside a throwaway MySQL with its default, durable settings. Its user logs in with a password, over TLS. */
-export async function withServer({ delayMs }, work) {
+/** Runs `work` beside a throwaway MySQL or MariaDB with its default, durable settings. Its user logs in with a password, to MySQL over TLS. */
+export async function withServer({ delayMs, isMariadb = false }, work) {
   const [dir, port] = [mkdtempSync(join(tmpdir(), 'bcdb-bench-')), await freePort()];
-  const [mysqld, socket] = [findMysqlProgram('mysqld'), `--socket=${dir}/socket`];
-  const common = ['--no-defaults', `--datadir=${dir}/data`, '--secure-file-priv=NULL'];
+  const [mysqld, socket] = [isMariadb ? 'mariadbd' : findMysqlProgram('mysqld'), `--socket=${dir}/socket`];
+  const common = ['--no-defaults', `--datadir=${dir}/data`];
+  common.push(isMariadb ? '--character-set-server=utf8mb4' : '--secure-file-priv=NULL');
   if (process.getuid?.() === 0) common.push('--user=root');
-  execFileSync(mysqld, [...common, '--initialize-insecure'], { stdio: 'pipe' });
+  if (!isMariadb) execFileSync(mysqld, [...common, '--initialize-insecure'], { stdio: 'pipe' });
+  else
+    execFileSync(
+      'mariadb-install-db',
+      [...common, '--auth-root-authentication-method=normal', '--skip-test-db'],
+      { stdio: 'pipe' },
+    );
   const server = spawn(
     mysqld,
-    [...common, socket, `--bind-address=${host}`, `--port=${port}`, '--mysqlx=OFF'],
+    [...common, socket, `--bind-address=${host}`, `--port=${port}`, '--loose-mysqlx=OFF'],
     { stdio: 'ignore' },
   );
   const asRoot = (program, args, input = '') =>
-    execFileSync(findMysqlProgram(program), ['--no-defaults', socket, '-uroot', ...args], {
-      input,
-      encoding: 'utf8',
-      stdio: 'pipe',
-      maxBuffer: Infinity,
-    });
+    execFileSync(
+      isMariadb ? 'mariadb' : findMysqlProgram(program),
+      ['--no-defaults', socket, '-uroot', ...args],
+      {
+        input,
+        encoding: 'utf8',
+        stdio: 'pipe',
+        maxBuffer: Infinity,
+      },
+    );
   const admin = (sql) => asRoot('mysql', ['--skip-column-names'], sql);
   const line = await lineTo(port, delayMs);
   try {

@@ -4,8 +4,7 @@ import { stoppingOnSignals } from '../support/stop-on-signals.js';
 import { type EntryOutcome, migrateGroup } from '../tools/migrate-group/migrate-group.js';
 import { wouldAsk } from './consent.js';
 import { type MigrateFlags, migratorOptions, printResult, stderrLogger } from './migration-options.js';
-
-const barWidth = 24;
+import { barOf } from './terminal-bar.js';
 
 /** On a terminal the bar stays on the last line; in a log it starts each entry's closing line. */
 class ProgressBar {
@@ -18,14 +17,17 @@ class ProgressBar {
   }
 
   update(finished: number, total: number, line?: string): void {
-    this.bar = `[${'#'.repeat(Math.floor((finished / total) * barWidth)).padEnd(barWidth, '-')}] ${finished}/${total}`;
+    this.bar = `${barOf(finished / total)} ${finished}/${total}`;
     this.write(line === undefined || process.stderr.isTTY ? line : `${this.bar} ${line}`);
     if (finished === total && process.stderr.isTTY) process.stderr.write('\n');
   }
 }
 
-const headline = (outcome: EntryOutcome): string =>
-  `${outcome.entry}: ${'error' in outcome ? 'failed' : outcome.result.steps.length === 0 ? 'up to date' : `${outcome.result.steps.length} step(s)`}`;
+function headline(outcome: EntryOutcome): string {
+  if ('error' in outcome) return `${outcome.entry}: failed`;
+  const { steps, held } = outcome.result;
+  return `${outcome.entry}: ${steps.length === 0 ? 'up to date' : `${steps.length} step(s)`}${held ? `, ${held.length} held` : ''}`;
+}
 
 function printSummary(outcomes: EntryOutcome[], dryRun: boolean): void {
   const failed = outcomes.filter((outcome) => 'error' in outcome);
@@ -58,7 +60,7 @@ export async function migrateAll(flags: MigrateFlags): Promise<void> {
   const bar = new ProgressBar();
   await stoppingOnSignals(undefined, async (signal) => {
     const outcomes = await migrateGroup(
-      { ...options, group, to, dryRun, mode, signal },
+      { ...options, group, to, dryRun, mode, afterDeploy: flags.afterDeploy, signal },
       {
         concurrency,
         loggerFor: (entry) => ({

@@ -1,11 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { resolve } from 'node:path';
 import { migrationsOf, withoutSelector } from '../config/module-options.js';
+import { type BarLogger, drawsBar } from '../migrations/batch-progress.js';
 import type { MigratorOptions } from '../migrations/migrator.js';
-import type { MigrationLogger, MigrationMode } from '../migrations/options.js';
+import type { MigrationMode } from '../migrations/options.js';
 import type { MigrationResult } from '../migrations/result.js';
+import { listIds } from '../migrations/scripts/script.js';
 import { configuredDir } from '../tools/project/with-flags.js';
 import { addSelectorOptions, givenSelector, type SelectorFlags } from './selector-options.js';
+import { barOf, clearBar, showBar } from './terminal-bar.js';
 
 export interface MigrationFlags extends SelectorFlags {
   dir?: string;
@@ -22,6 +25,7 @@ export interface MigrateFlags extends MigrationFlags {
   to?: string;
   dryRun?: boolean;
   mode?: MigrationMode;
+  afterDeploy?: boolean;
   all?: boolean;
   concurrency?: number;
 }
@@ -65,9 +69,18 @@ export function addTimeoutOptions(command: Command): Command {
 
 const saidAlready = new Set<string>();
 
-export const stderrLogger: MigrationLogger = {
-  log: (message) => process.stderr.write(`${message}\n`),
-  warn: (message) => saidAlready.has(message) || process.stderr.write(`warning: ${message}\n`),
+function printLine(line: string): void {
+  clearBar();
+  process.stderr.write(`${line}\n`);
+}
+
+export const stderrLogger: BarLogger = {
+  log: printLine,
+  warn: (message) => void (saidAlready.has(message) || printLine(`warning: ${message}`)),
+  [drawsBar]:
+    process.stderr.isTTY && process.env.TERM !== 'dumb'
+      ? (share, text) => showBar(`${barOf(share)} ${text}`)
+      : undefined,
 };
 
 /** For what is wrong with an entry, which one command may read several times. */
@@ -105,10 +118,14 @@ export function migratorOptions(flags: MigrationFlags): MigratorOptions {
 export const scriptsFolder = ({ configured = {}, dir }: MigrationFlags): string =>
   dir ?? configuredDir(configured);
 
-export function printResult({ steps }: MigrationResult): void {
+export const adviceOnHeld =
+  'A running app does the background scripts. Once the old code is gone, `bcdb migrate --after-deploy` finishes them all.';
+
+export function printResult({ steps, held }: MigrationResult): void {
   for (const { direction, id, name, sql } of steps) {
     if (sql !== undefined)
       process.stdout.write(`-- ${direction} ${id} ${name.replace(/\s/g, ' ')}\n${sql}\n\n`);
   }
-  if (steps.length === 0) stderrLogger.log('Nothing to do.');
+  if (held) stderrLogger.log(`held: ${listIds(held)}. ${adviceOnHeld}`);
+  else if (steps.length === 0) stderrLogger.log('Nothing to do.');
 }

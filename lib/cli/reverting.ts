@@ -1,10 +1,12 @@
+import { runEverything } from '../migrations/held-runs.js';
+import type { MigrationSetup } from '../migrations/migration-setup.js';
 import { selectSetup } from '../migrations/migrator.js';
 import { checkOptions } from '../migrations/options.js';
 import type { MigrationResult } from '../migrations/result.js';
 import { parseTarget, planMigration, planRollback } from '../migrations/runner/plan.js';
 import { runApproved, wouldRevert } from '../tools/develop/approval.js';
 import { asking } from './consent.js';
-import { type MigrationFlags, migratorOptions } from './migration-options.js';
+import { type MigrateFlags, type MigrationFlags, migratorOptions } from './migration-options.js';
 import { withSetup } from './with-migrator.js';
 
 // What `rollback` and `migrate --to` do in a terminal.
@@ -20,14 +22,16 @@ export function rollBackAsking(flags: MigrationFlags, steps = 1): Promise<Migrat
   );
 }
 
-export const migrateAsking = (flags: MigrationFlags, to: string): Promise<MigrationResult> =>
+export const migrateAsking = (flags: MigrateFlags, to: string): Promise<MigrationResult> =>
   withSetup(flags, (setup) => {
     const target = parseTarget(to, setup);
-    return runApproved(
-      setup,
-      (history) => planMigration(setup.scripts, history, target),
-      asking(flags, setup.settings),
-    );
+    const run = (given: MigrationSetup): Promise<MigrationResult> =>
+      runApproved(
+        given,
+        (history) => planMigration(setup.scripts, history, target),
+        asking(flags, setup.settings),
+      );
+    return flags.afterDeploy ? runEverything(setup, run) : run(setup);
   });
 
 /** Asks once for all the entries of a group. */

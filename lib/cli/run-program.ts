@@ -7,6 +7,7 @@ import {
   messageOf,
   UsageError,
 } from '../support/errors.js';
+import { clearBar } from './terminal-bar.js';
 
 function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
@@ -33,6 +34,7 @@ export async function runProgram(program: Command): Promise<void> {
     await program.parseAsync();
   } catch (error) {
     process.exitCode = exitStatusOf(error);
+    clearBar();
     // Commander has printed its own.
     if (error instanceof CommanderError) return;
     const stack = error instanceof Error && !(error instanceof BcdbError) ? error.stack : undefined;

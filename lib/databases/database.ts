@@ -4,6 +4,7 @@ import type { Catalog } from './catalog.js';
 import type { Dialect, DialectOptions, ServerTraits } from './dialect.js';
 import type { Hazards } from './hazards.js';
 import type { ColumnKind, Scalar } from './operations.js';
+import type { PrimaryKeys } from './primary-keys.js';
 import type { DatabaseProfile } from './profile.js';
 import type { Queryable, Row } from './queryable.js';
 import type { ScratchMaker } from './scratch.js';
@@ -35,6 +36,8 @@ export interface SessionOptions {
   table: string;
   /** How long a statement waits for a table that others are using; 0 is for ever. */
   lockTimeoutMs: number;
+  /** Where statements block the process: nothing else in it may get a turn while a transaction is open. */
+  keepsTurn?: boolean;
 }
 
 /** What a `Session.run` does around a script's statements. */
@@ -183,5 +186,6 @@ export interface Database extends DatabaseProfile {
   /** The tables of the whole database. */
   listTables(reader: Queryable, settings: ConnectionSettings): Promise<ListedTable[]>;
   loadHazards(): Promise<Hazards>;
+  loadPrimaryKeys?: () => Promise<PrimaryKeys>;
   inspection?: Inspection;
 }

@@ -9,5 +9,13 @@ export {
 } from './migrator.js';
 export { type RepairOptions } from './options.js';
 export type { ListedScript, MigrationLogger, MigrationMode, MigrationOptions } from './options.js';
-export type { MigrationResult, ScriptState, ScriptStatus, StepResult } from './result.js';
+export type {
+  BatchProgress,
+  HeldScript,
+  MigrationResult,
+  ScriptState,
+  ScriptStatus,
+  StepResult,
+} from './result.js';
+export type { Phase } from './scripts/script.js';
 export type * from './scripts/script-api.js';

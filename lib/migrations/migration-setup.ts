@@ -23,7 +23,15 @@ export interface MigrationSetup extends Scripts {
   keepsCopies: boolean;
   logger: MigrationLogger;
   signal?: AbortSignal;
+  /** `all` holds no script back. `background` runs only the scripts that are held for that, in an app that is serving. */
+  runsHeld?: 'all' | 'background';
+  /** A walk of an empty table has one batch all the same, which tries its SQL. */
+  rehearsesBatches?: boolean;
 }
+
+/** Whether the app must get no turn while a transaction is open: its own write would block the process that holds the lock. */
+export const keepsTurn = ({ runsHeld, database }: MigrationSetup): boolean =>
+  runsHeld === 'background' && database.blocksProcess === true;
 
 export const quietLogger: MigrationLogger = {
   log: () => undefined,

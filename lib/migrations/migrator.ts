@@ -23,6 +23,8 @@ export interface MigrateOptions {
   /** Gives each step's SQL and writes nothing. */
   dryRun?: boolean;
   mode?: MigrationMode;
+  /** Says that the old code is gone: background and after-deploy scripts are run too, in order. */
+  afterDeploy?: boolean;
 }
 
 /** Options of one `rollback`. */
@@ -33,7 +35,7 @@ export interface RollbackOptions {
 }
 
 const migratorKeys = [...selectorKeys, ...migrationOptionKeys];
-const migrateKeys = ['to', 'dryRun', 'mode'];
+const migrateKeys = ['to', 'dryRun', 'mode', 'afterDeploy'];
 
 export async function selectSetup(options: MigratorOptions): Promise<MigrationSetup> {
   const { logger = quietLogger } = options;
@@ -59,12 +61,17 @@ export class Migrator {
   /** Applies what is pending, or moves to a target. */
   async migrate(options: MigrateOptions = {}): Promise<MigrationResult> {
     checkOptions(options, migrateKeys);
-    const { dryRun, mode = 'apply' } = options;
+    const { dryRun, mode = 'apply', afterDeploy } = options;
     const to = options.to === '' ? undefined : options.to;
-    if (to === undefined && !dryRun) return bringUpToDate(await selectSetup(this.#options), mode);
-    if (mode !== 'apply')
-      throw new UsageError(`The mode "${mode}" changes nothing, so it takes neither "to" nor "dryRun".`);
-    return (await import('./runner/index.js')).migrateTo(await selectSetup(this.#options), to, dryRun);
+    const isPlain = to === undefined && !dryRun;
+    if (mode !== 'apply' && (!isPlain || afterDeploy))
+      throw new UsageError(
+        `The mode "${mode}" changes nothing, so it takes neither "to" nor "dryRun" nor "afterDeploy".`,
+      );
+    const run = async (setup: MigrationSetup): Promise<MigrationResult> =>
+      isPlain ? bringUpToDate(setup, mode) : (await import('./runner/index.js')).migrateTo(setup, to, dryRun);
+    const setup = await selectSetup(this.#options);
+    return afterDeploy ? (await import('./held-runs.js')).runEverything(setup, run) : run(setup);
   }
 
   /** Reverts the scripts that were applied last. It never applies any. */
@@ -109,8 +116,8 @@ export class Migrator {
  */
 export async function migrate(options: MigratorOptions & MigrateOptions = {}): Promise<MigrationResult> {
   checkOptions(options, [...migratorKeys, ...migrateKeys]);
-  const { to, dryRun, mode, ...rest } = options;
-  return new Migrator(rest).migrate({ to, dryRun, mode });
+  const { to, dryRun, mode, afterDeploy, ...rest } = options;
+  return new Migrator(rest).migrate({ to, dryRun, mode, afterDeploy });
 }
 
 Object.assign(exportsForScripts, { migrate, Migrator });

@@ -93,6 +93,7 @@ const rules: Partial<Record<string, Rule>> = {
   mode: oneOf('apply', 'check', 'wait'),
   to: [(value) => typeof value === 'string' || typeof value === 'number', 'a target such as "2-1"'],
   dryRun: flag,
+  afterDeploy: flag,
   script: text,
   steps: [(value) => Number.isSafeInteger(value) && (value as number) > 0, 'a whole number, 1 or more'],
   as: oneOf('ran', 'not-run', 'resumable', 'applied', 'pending'),

@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type BcdbModuleOptions,
   type BootMigrationOptions,
@@ -14,8 +15,9 @@ import { pickSelector, type Selector } from '../credentials/selector.js';
 import { type ConnectionSettings, withSettings } from '../databases/settings/connection-settings.js';
 import { describeDatabase } from '../databases/settings/describe-database.js';
 import { nearMisses } from '../databases/settings/near-misses.js';
-import { migrateAtBoot, schemaState, type SchemaState } from '../migrations/boot.js';
-import { UsageError } from '../support/errors.js';
+import { migrateAtBoot, migrateInBackground, schemaState, type SchemaState } from '../migrations/boot.js';
+import { messageOf, UsageError } from '../support/errors.js';
+import type { StopReason } from '../support/stop-on-signals.js';
 import { refuseProblems } from './async-options.js';
 import { lateNameProblems } from './database-name.js';
 import { type Login, loginOf, type Orm, sameSettings } from './login.js';
@@ -27,6 +29,10 @@ interface Runner {
   options: Omit<BootMigrationOptions, keyof Selector> & Pick<Selector, 'root' | 'env'>;
 }
 
+// Nest has no hook for after `listen`.
+const backgroundDelayMs = 500;
+const backgroundStop: StopReason = { graceMs: 2000 };
+
 /** One database of a running app: its entry, and the single migration run that everything else waits for. */
 export class AppDatabase {
   readonly logger: Logger;
@@ -37,6 +43,9 @@ export class AppDatabase {
   #runner: Runner | undefined;
   #run: Promise<void> | undefined;
   #appLogin: Login | undefined;
+  #hasBackgroundWork = false;
+  #background: Promise<void> | undefined;
+  readonly #closing = new AbortController();
 
   private constructor(name: string, selector: Selector, entry: Entry) {
     this.logger = new Logger(name === defaultName ? 'Bcdb' : `Bcdb:${name}`);
@@ -91,6 +100,23 @@ export class AppDatabase {
   /** Resolves once the schema is current. Every caller shares one run, and its failure. */
   ready(): Promise<void> {
     return (this.#run ??= this.#migrate());
+  }
+
+  /** Starts on the background scripts that the boot found held. Nothing that they do is thrown. */
+  startBackground(): void {
+    if (!this.#runner || !this.#hasBackgroundWork) return;
+    const { login, options } = this.#runner;
+    const signal = AbortSignal.any([this.#closing.signal, ...(options.signal ? [options.signal] : [])]);
+    this.#background ??= sleep(backgroundDelayMs, undefined, { signal })
+      .then(() => migrateInBackground(login.settings, { ...options, signal }))
+      .catch((error: unknown) => {
+        if (!signal.aborted) this.logger.warn(`Background work could not start. ${messageOf(error)}`);
+      });
+  }
+
+  async stopBackground(): Promise<void> {
+    this.#closing.abort(backgroundStop);
+    await this.#background;
   }
 
   /** Throws a typed error unless the login can connect. The run has already shown that of its own. */
@@ -149,7 +175,10 @@ export class AppDatabase {
   async #migrate(): Promise<void> {
     if (!this.#runner) return;
     try {
-      await migrateAtBoot(this.#runner.login.settings, this.#runner.options);
+      const { login, options } = this.#runner;
+      const { held = [] } = await migrateAtBoot(login.settings, options);
+      this.#hasBackgroundWork =
+        (options.mode ?? 'apply') === 'apply' && held.some(({ phase }) => phase === 'background');
     } catch (error) {
       this.close();
       throw error;

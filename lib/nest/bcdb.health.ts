@@ -1,7 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { defaultName } from '../config/module-options.js';
+import { percentOf } from '../migrations/batch-progress.js';
 import type { SchemaState } from '../migrations/boot.js';
+import type { Phase } from '../migrations/scripts/script.js';
 import {
   ConnectionError,
   type ConnectionFailure,
@@ -32,8 +34,10 @@ export interface DatabaseHealth {
   reachable: boolean;
   /** The last applied script, such as `3-1`, or `null` if there is none. Absent with `migrations: false`. */
   version?: string | null;
-  /** The ids of the scripts that are not applied. Absent with `migrations: false`. */
+  /** The ids of the scripts that are neither applied nor held. Absent with `migrations: false`. */
   pending?: string[];
+  /** The scripts that are held, if any are. Why one has `failed` is in the log and in `bcdb status`. */
+  held?: { id: string; phase: Phase; percent?: number; failed?: true }[];
   /** Why the state could not be read. The log has the whole message. */
   reason?: ConnectionFailure | 'timeout' | 'history';
 }
@@ -41,7 +45,14 @@ export interface DatabaseHealth {
 function healthOf(state: SchemaState | undefined): DatabaseHealth {
   if (!state) return { status: 'up', reachable: true };
   const { version, pending } = state;
-  return { status: pending.length === 0 ? 'up' : 'down', reachable: true, version: version ?? null, pending };
+  const held = state.held.map(({ id, phase, progress, failure }) => ({
+    id,
+    phase,
+    ...(progress && { percent: percentOf(progress) }),
+    ...(failure !== undefined && { failed: true as const }),
+  }));
+  const status = pending.length === 0 ? 'up' : 'down';
+  return { status, reachable: true, version: version ?? null, pending, ...(held.length > 0 && { held }) };
 }
 
 function failureOf(error: unknown): DatabaseHealth {

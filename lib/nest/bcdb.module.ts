@@ -2,7 +2,9 @@ import {
   type DynamicModule,
   Inject,
   Module,
+  type OnApplicationBootstrap,
   type OnApplicationShutdown,
+  type OnModuleDestroy,
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
@@ -60,7 +62,9 @@ function register(name: string, optionsProviders: Provider[]): DynamicModule {
  * imports: [BcdbModule.forRoot({ group: 'prod', entry: 'cfg_animal' })]
  */
 @Module({})
-export class BcdbModule implements OnModuleInit, OnApplicationShutdown {
+export class BcdbModule
+  implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown
+{
   /** @internal */
   constructor(@Inject(ownDatabase) private readonly database: AppDatabase) {}
 
@@ -90,6 +94,16 @@ export class BcdbModule implements OnModuleInit, OnApplicationShutdown {
   /** Migrates, or joins the run that a provider has already asked for. */
   onModuleInit(): Promise<void> {
     return this.database.ready();
+  }
+
+  /** Starts on any background scripts, and doesn't wait for them. */
+  onApplicationBootstrap(): void {
+    this.database.startBackground();
+  }
+
+  /** Stops them, for another replica to take over. */
+  onModuleDestroy(): Promise<void> {
+    return this.database.stopBackground();
   }
 
   /** Discards a `:memory:` database. */

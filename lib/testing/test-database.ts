@@ -69,7 +69,7 @@ async function onServer<Result>(
 async function migrateApart(setup: MigrationSetup, settings: ConnectionSettings): Promise<void> {
   const { ScratchRunner } = await import('../tools/verify/scratch-runner.js');
   const scratch = await planScratch(setup.settings, { table: setup.table });
-  await bringUpToDate(new ScratchRunner(setup, { ...scratch, settings }).setup);
+  await bringUpToDate({ ...new ScratchRunner(setup, { ...scratch, settings }).setup, runsHeld: 'all' });
 }
 
 async function create(setup: MigrationSetup, server: TestServer, name: string): Promise<TestCopy> {
@@ -86,7 +86,7 @@ async function create(setup: MigrationSetup, server: TestServer, name: string): 
           isDone,
           awaited: () => 'another test to build the template',
           timedOut: (text) => new WaitTimeoutError(text),
-          longestPauseMs: 100,
+          longestPauseMs: () => 100,
         }),
     });
   } catch (error) {

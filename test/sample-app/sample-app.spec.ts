@@ -1,20 +1,12 @@
-import { cpSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { copyPreviousSample, copySample } from '../../scripts/copy-sample.mjs';
 import { afterTest } from '../nest/apps.js';
-import { eachMysql, useMysql } from '../support/mysql.js';
-import { usePostgres } from '../support/postgres.js';
 import { bcdb, freePort, start, until } from '../support/process.js';
-import { projectRoot, tempDir, tempProject, writeFiles } from '../support/temp.js';
+import { onEachDatabase } from '../support/projects.js';
+import { tempDir, writeFiles } from '../support/temp.js';
 
-/** The built app as a fresh clone has it, in a folder that the test may write to. */
-function freshCopy() {
-  const dir = join(tempProject({ 'package.json': '{ "type": "module" }' }), 'colony/app');
-  for (const part of ['dist', 'db', 'config/db/local.yml']) {
-    cpSync(join(projectRoot, 'sample-app', part), join(dir, part), { recursive: true });
-  }
-  symlinkSync(join(projectRoot, 'node_modules'), join(dir, '../node_modules'), 'junction');
-  return dir;
-}
+const freshCopy = () => copySample(tempDir());
 
 async function serve(dir, env = {}) {
   const PORT = String(await freePort());
@@ -24,25 +16,26 @@ async function serve(dir, env = {}) {
   afterTest(stop);
   await until(() => child.exitCode !== null || output.stdout.includes('Listening on'));
   if (child.exitCode !== null) throw new Error(output.stdout + output.stderr);
-  async function request(path, body = undefined) {
+  async function request(path, body = undefined, method = 'POST') {
     const post = {
-      method: 'POST',
+      method,
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify(body),
     };
     const response = await fetch(`http://127.0.0.1:${PORT}${path}`, body && post);
     return { status: response.status, body: await response.json() };
   }
-  return { request, stop };
+  return { request, stop, output };
 }
 
-async function storesAndRestarts(dir, env = {}) {
-  const first = await serve(dir, env);
-  const cage = { id: 1, name: 'A1', room: 'vivarium' };
-  const mouse = { id: 1, name: 'Mickey 🐭', strain: null, cageId: 1 };
-  expect(await first.request('/cages', { name: 'A1' })).toMatchObject({ status: 201, body: cage });
-  const stored = await first.request('/mice', { name: mouse.name, cageId: 1 });
-  expect(stored).toEqual({ status: 201, body: mouse });
+const mouse = { id: 1, name: 'Mickey 🐭', strain: null, cageId: 1 };
+
+async function storesAndRefuses({ request }) {
+  expect(await request('/cages', { name: 'A1' })).toMatchObject({
+    status: 201,
+    body: { id: 1, name: 'A1', room: 'vivarium' },
+  });
+  expect(await request('/mice', { name: mouse.name, cageId: 1 })).toEqual({ status: 201, body: mouse });
   for (const [path, body, status] of [
     ['/mice', { name: mouse.name }, 409],
     ['/cages', { name: 'A1' }, 409],
@@ -53,56 +46,80 @@ async function storesAndRestarts(dir, env = {}) {
     ['/mice', [{ name: 'Jerry' }], 400],
     ['/cages', { name: ' ' }, 400],
     ['/cages', { name: 'x'.repeat(101) }, 400],
+    ['/mice/99', undefined, 404],
+    [`/mice/${2 ** 31}`, undefined, 404],
   ]) {
-    expect([body, (await first.request(path, body)).status]).toEqual([body, status]);
+    expect([path, body, (await request(path, body)).status]).toEqual([path, body, status]);
   }
-  expect((await first.stop()).stdout).toMatch(/up 1-1.*up 3-2/s);
-
-  const second = await serve(dir, env);
-  expect((await second.request('/mice')).body).toEqual([mouse]);
-  expect((await second.request('/cages')).body).toEqual([{ ...cage, mice: [{ id: 1, name: mouse.name }] }]);
-  const { info } = (await second.request('/health')).body;
-  expect(info.database).toEqual({ status: 'up', reachable: true, version: '3-2', pending: [] });
-  expect((await second.stop()).stdout).not.toMatch(/up \d-\d/);
 }
 
-/** The commands find the built config, and need no flag. */
-async function resetsAndSeeds(dir, env = {}) {
-  for (const args of [['reset', '--yes'], ['seed']])
-    expect(await bcdb(args, { cwd: dir, env: { BCDB_GROUP: '', ...env } })).toMatchObject({ code: 0 });
-  const { request } = await serve(dir, env);
-  expect((await request('/cages')).body).toMatchObject([
+/** Release 3 and release 4 serve side by side, and each sees what the other writes. */
+async function rollsToReleaseFour(entry) {
+  const [before, dir] = [copyPreviousSample(tempDir()), freshCopy()];
+  const own = tempDir({ 'db.pass': 'a key that is already there' });
+  const env = { BCDB_GROUP: 'stage', BCDATABASE_PATH: own, BCDATABASE_PASS: join(own, 'db.pass') };
+  const { password, ...rest } = entry;
+  const epassword = password && (await bcdb(['epass', '-'], { env, input: password })).stdout.trim();
+  writeFiles(own, { 'stage.yml': JSON.stringify({ cfg_animal: { ...rest, epassword } }) });
+  const run = async (...args) => expect(await bcdb(args, { cwd: dir, env })).toMatchObject({ code: 0 });
+  const strains = async ({ request }) => (await request('/mice')).body.map(({ strain }) => strain);
+
+  const old = await serve(before, env);
+  await old.request('/mice', { name: 'Untouched', strain: 'first' });
+  const current = await serve(dir, env);
+  expect(await strains(current)).toEqual(['first']);
+  for (const [index, app] of [old, current].entries()) {
+    await app.request('/mice', { name: `Inserted ${index}`, strain: 'inserted' });
+    const { body } = await app.request('/mice', { name: `Changed ${index}`, strain: 'changed' });
+    await app.request(`/mice/${body.id}`, { strain: 'CHANGED' }, 'PATCH');
+  }
+  await until(() => current.output.stdout.includes('up 4-3'));
+  const all = ['first', 'inserted', 'CHANGED', 'inserted', 'CHANGED'];
+  expect([await strains(old), await strains(current)]).toEqual([all, all]);
+  await old.stop();
+  await run('migrate', '--after-deploy');
+  expect(await strains(current)).toEqual(all);
+  const { info } = (await current.request('/health')).body;
+  expect(info.database).toEqual({ status: 'up', reachable: true, version: '4-4', pending: [] });
+  await current.stop();
+
+  // The commands find the built config, and need no flag.
+  await run('reset', '--yes');
+  await run('seed');
+  const seeded = await serve(dir, env);
+  expect((await seeded.request('/cages')).body).toMatchObject([
     { name: 'A1', room: 'east', mice: [{ name: 'Mickey' }, { name: 'Minnie' }] },
   ]);
-}
-
-async function onServer(server) {
-  const dir = writeFiles(freshCopy(), { 'var/db.pass': 'a key that is already there' });
-  const { password, ...entry } = (await server.createDatabase()).entry;
-  const env = { BCDATABASE_PASS: join(dir, 'var/db.pass') };
-  const epassword = (await bcdb(['epass', '-'], { env, input: password })).stdout.trim();
-  writeFiles(dir, { 'config/db/stage.yml': JSON.stringify({ cfg_animal: { ...entry, epassword } }) });
-  await storesAndRestarts(dir, { BCDB_GROUP: 'stage' });
-  await resetsAndSeeds(dir, { BCDB_GROUP: 'stage' });
+  for (const [path, body, status] of [
+    ['/mice', { name: 'Mickey' }, 409],
+    ['/cages', { name: 'A1' }, 409],
+    ['/mice', { name: 'Jerry', cageId: 99 }, 400],
+    ['/mice', { name: mouse.name, cageId: 1 }, 201],
+  ])
+    expect([body, (await seeded.request(path, body)).status]).toEqual([body, status]);
+  expect((await seeded.request('/cages')).body[0].mice.at(-1).name).toBe(mouse.name);
+  expect((await seeded.stop()).stdout).not.toMatch(/up \d-\d/);
   expect(readFileSync(env.BCDATABASE_PASS, 'utf8')).toBe('a key that is already there');
 }
 
-describe('the sample app stores a mouse and a cage, and applies nothing on a restart', () => {
-  it('on SQLite, making its key at first start', async () => {
+describe('the sample app', () => {
+  it('makes its key and its SQLite database at first start, and checks its input', async () => {
     const dir = freshCopy();
-    await storesAndRestarts(dir);
+    const app = await serve(dir);
+    await storesAndRefuses(app);
+    expect((await app.stop()).stdout).toMatch(/up 1-1.*up 4-4/s);
     expect(statSync(join(dir, 'var/db.pass')).mode & 0o777).toBe(0o600);
   });
 
-  it('and is seeded before its first start', () => resetsAndSeeds(freshCopy()));
-
-  describe('by changing only the group', () => {
-    const server = usePostgres();
-    it('on PostgreSQL, with an epassword', () => onServer(server));
+  it('is seeded before its first start', async () => {
+    expect(await bcdb(['reset', '--yes'], { cwd: freshCopy(), env: { BCDB_GROUP: '' } })).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('seed 2_mice'),
+    });
   });
 
-  eachMysql('by changing only the group, on %s', (flavour) => {
-    const server = useMysql(flavour);
-    it('with an epassword', () => onServer(server));
+  onEachDatabase((server) => {
+    it('replaces a column under the old code, by changing only the group', async () =>
+      rollsToReleaseFour((await server.createDatabase()).entry));
   });
 });

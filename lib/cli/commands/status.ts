@@ -1,13 +1,20 @@
 import type { Command } from 'commander';
 import { styleText } from 'node:util';
+import { progressText } from '../../migrations/batch-progress.js';
 import type { ScriptState, ScriptStatus } from '../../migrations/result.js';
 import { listIds } from '../../migrations/scripts/script.js';
 import { printOutput } from '../json-output.js';
-import { addMigrationOptions, type MigrationFlags, stderrLogger } from '../migration-options.js';
+import {
+  addMigrationOptions,
+  adviceOnHeld,
+  type MigrationFlags,
+  stderrLogger,
+} from '../migration-options.js';
 
 const states: Record<ScriptState, { colour: 'green' | 'cyan' | 'red' | 'yellow'; nextStep?: string }> = {
   applied: { colour: 'green' },
   pending: { colour: 'cyan', nextStep: 'Run `bcdb migrate`.' },
+  held: { colour: 'cyan', nextStep: adviceOnHeld },
   partial: {
     colour: 'red',
     nextStep:
@@ -23,12 +30,24 @@ const states: Record<ScriptState, { colour: 'green' | 'cyan' | 'red' | 'yellow';
   },
 };
 
+function detailsOf({ phase, progress, failure }: ScriptStatus): string {
+  if (!phase) return '';
+  const facts = [phase, progress && progressText(progress), failure !== undefined && 'failed'].filter(
+    Boolean,
+  );
+  return ` (${facts.join('; ')})${failure === undefined ? '' : `\n${failure.replace(/^/gm, '    ')}`}`;
+}
+
 function table(scripts: ScriptStatus[]): string {
   const width = scripts.reduce((widest, { id }) => Math.max(widest, id.length), 0);
   const hasColours = process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   const shown = (state: ScriptState): string =>
     hasColours ? styleText(states[state].colour, state, { validateStream: false }) : state;
-  return scripts.map(({ id, state, name }) => `${id.padEnd(width)}  ${shown(state)}  ${name}\n`).join('');
+  return scripts
+    .map(
+      (script) => `${script.id.padEnd(width)}  ${shown(script.state)}  ${script.name}${detailsOf(script)}\n`,
+    )
+    .join('');
 }
 
 function printNextSteps(scripts: ScriptStatus[]): void {

@@ -31,6 +31,7 @@ export const database: Database = {
   loadDialect: async (options) => new (await import('./dialect.js')).MysqlDialect(options),
   listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
+  loadPrimaryKeys: () => import('./primary-keys.js'),
   inspection: {
     loadCatalog: () => import('./catalog.js'),
     loadScratchMaker: () => import('./scratch.js'),

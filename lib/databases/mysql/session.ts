@@ -67,7 +67,11 @@ export class MysqlSession implements Session {
 
   async tryLock(): Promise<boolean> {
     const { link } = this;
-    if (!(await this.lock.tryTake())) return false;
+    if (!(await this.lock.tryTake())) {
+      // Where autocommit is off, a waiter would go on seeing the history as it first read it.
+      await this.query('ROLLBACK');
+      return false;
+    }
     const [row] = await this.query('SELECT CONNECTION_ID() AS id, @@innodb_rollback_on_timeout AS whole');
     [this.locked, link.id, this.timeoutEndsTransaction] = [true, Number(row?.id), Number(row?.whole) === 1];
     Object.assign(link.watch, { mostUnsureMs: Infinity, heartbeat: () => link.ping() });

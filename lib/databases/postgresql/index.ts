@@ -24,6 +24,7 @@ export const database: Database = {
   loadDialect: async (options) => new (await import('./dialect.js')).PostgresDialect(options),
   listTables: async (reader, settings) => (await import('./list-tables.js')).listTables(reader, settings),
   loadHazards: async () => (await import('./hazards.js')).hazards,
+  loadPrimaryKeys: () => import('./primary-keys.js'),
   inspection: {
     loadCatalog: () => import('./catalog.js'),
     loadScratchMaker: () => import('./scratch.js'),

@@ -11,6 +11,7 @@ export const database: Database = {
   loadDialect: async (options) => new (await import('./dialect.js')).SqliteDialect(options),
   listTables: async (reader) => (await import('./list-tables.js')).listTables(reader),
   loadHazards: async () => (await import('./hazards.js')).hazards,
+  loadPrimaryKeys: () => import('./primary-keys.js'),
   inspection: {
     loadCatalog: () => import('./catalog.js'),
     loadScratchMaker: () => import('./scratch.js'),

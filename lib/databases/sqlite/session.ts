@@ -199,7 +199,7 @@ export class SqliteSession implements Session {
 
   async run(statements: readonly string[], { begin, history, commit }: Batch = {}): Promise<void> {
     // The driver is synchronous, so timers get a turn only if they are given one.
-    await nextTurn();
+    if (!this.options.keepsTurn || !this.file.inTransaction) await nextTurn();
     const isOnlyHistory = begin && statements.length === 0 && history;
     const open = (): Promise<void> => attempt(() => this.begin());
     const end = async (): Promise<void> => {

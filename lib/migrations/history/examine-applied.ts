@@ -3,7 +3,7 @@ import { messageOf, MissingPackageError, ScriptError } from '../../support/error
 import { dialectOf, type MigrationSetup } from '../migration-setup.js';
 import { byPosition, listIds, type Script } from '../scripts/script.js';
 import { sourceHash } from '../scripts/source-hash.js';
-import { type History, type HistoryRow, storedName } from './read-history.js';
+import { type History, type HistoryRow, isPartial, storedName } from './read-history.js';
 
 /** `unknown` is for a row without a checksum that this release can read. */
 type Comparison =
@@ -122,11 +122,17 @@ export async function refuseRenumbered(
   pending: readonly Script[],
 ): Promise<void> {
   const ids = new Set(setup.scripts.map(({ id }) => id));
-  const missing = [...history.values()].filter(({ id, state }) => state === 'applied' && !ids.has(id));
+  const missing = [...history.values()].filter(
+    (row) => !ids.has(row.id) && (row.state === 'applied' || isPartial(row)),
+  );
   for (const row of missing) {
     for (const script of pending.filter(
       (each) => storedName(each) === row.name && byPosition(row, each) < 0,
     )) {
+      if (isPartial(row))
+        throw new ScriptError(
+          `Script ${script.id} (${script.file}) is pending, but the database has begun it as ${row.id}. Give it that number back, or to start it over run \`bcdb repair ${row.id} --as pending\`.`,
+        );
       if ((await compareWithRow(setup, script, row)).result !== 'same') continue;
       throw new ScriptError(
         `Script ${script.id} (${script.file}) is pending, but the database has applied it as ${row.id}. ` +

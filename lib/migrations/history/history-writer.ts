@@ -8,7 +8,7 @@ import { type Direction, idOf, type Position } from '../scripts/script.js';
 import type { AdoptedHistory } from './adopted/adopted-history.js';
 import type { CombinedHistory } from './combined-history.js';
 import { combine, type HistoryChange } from './history-change.js';
-import { parseProgress, type Progress } from './progress.js';
+import { hasBegun, type Hold, noProgress, parseProgress, type Progress } from './progress.js';
 import type { UnsavedResults } from './query-results.js';
 import { type History, type HistoryRow, readTable, type RowState, storedName } from './read-history.js';
 
@@ -33,11 +33,21 @@ const columns: Column[] = [
   { name: 'query_results', type: 'text' },
 ];
 
-const where = ({ release, number }: Position): string =>
+export const where = ({ release, number }: Position): string =>
   ` WHERE release_number = ${release} AND script_number = ${number}`;
 
 /** The row that lists the tables which a first run must leave alone, once that run has been refused part-way. */
 const protectedTables: Subject = { id: '-1-0', release: -1, number: 0, name: 'protected tables' };
+
+/** The row that is there while the lock's holder would give way. Whoever wants the lock deletes it. */
+export const turnNote: Subject = { id: '-1-1', release: -1, number: 1, name: 'background turn' };
+
+/** In ASCII, which any character set keeps. */
+const asJson = (progress: Progress): string =>
+  JSON.stringify(progress).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 
 /** A script's spilled query results are numbered from 1, under a release number that no script can have. */
 const spillRelease = ({ order }: Pick<HistoryRow, 'order'>): number => -1 - order;
@@ -95,10 +105,13 @@ export class HistoryWriter {
     subject: Subject,
     state: RowState,
     fields: Record<string, Value | undefined>,
+    held?: Progress,
   ): HistoryChange & { order: number } {
     const { id, release, number, name } = subject;
     const before = this.rows.get(id);
-    const order = release < 0 ? 0 : before && before.state !== 'reverted' ? before.order : ++this.lastOrder;
+    // A held script takes its place in the order only when it has run.
+    const keepsPlace = before && before.state !== 'reverted' && (before.state !== 'held' || state === 'held');
+    const order = release < 0 ? 0 : keepsPlace ? before.order : ++this.lastOrder;
     const all = {
       release_number: release,
       script_number: number,
@@ -121,7 +134,7 @@ export class HistoryWriter {
     const committed = (): void => {
       this.stored.add(id);
       const checksum = (fields.checksum as string | undefined) ?? before?.checksum;
-      this.rows.set(id, { id, release, number, name, state, order, checksum });
+      this.rows.set(id, { id, release, number, name, state, order, checksum, held });
     };
     return { sql: [sql], committed, order };
   }
@@ -178,6 +191,12 @@ export class HistoryWriter {
     return this.finishing(own, subject, 'down');
   }
 
+  /** Holds a script, or changes its hold. Its progress stays. */
+  held(subject: Subject, hold: Hold): HistoryChange {
+    const held: Progress = { ...(this.rows.get(subject.id)?.held ?? noProgress), version: 3, hold };
+    return this.save(subject, 'held', { progress: asJson(held) }, held);
+  }
+
   /** The query results are left as they are unless given. With nothing done, the row goes back to how it was. */
   progressed(
     subject: Subject,
@@ -185,10 +204,21 @@ export class HistoryWriter {
     progress: Progress,
     results?: UnsavedResults,
   ): HistoryChange {
-    if (progress.done === 0 && !progress.inDoubt)
+    const hold = this.rows.get(subject.id)?.held?.hold;
+    if (!hold && !hasBegun(progress))
       return direction === 'up' ? this.reverted(subject) : this.applied(subject);
-    const fields = { progress: JSON.stringify(progress), query_results: results?.latest };
-    const own = this.save(subject, direction === 'up' ? 'applying' : 'reverting', fields);
+    const held: Progress | undefined = hold && {
+      ...progress,
+      version: 3,
+      hold: { ...hold, failure: undefined },
+    };
+    const fields = { progress: asJson(held ?? progress), query_results: results?.latest };
+    const own = this.save(
+      subject,
+      held ? 'held' : direction === 'up' ? 'applying' : 'reverting',
+      fields,
+      held,
+    );
     if (results?.spill === undefined) return own;
     const position = { release: spillRelease(own), number: progress.spilled ?? 1 };
     const note = { ...position, id: idOf(position), name: `query results of ${subject.id}` };
@@ -225,6 +255,12 @@ export class HistoryWriter {
     if (tables)
       await this.write(this.save(protectedTables, 'reverted', { progress: JSON.stringify(tables) }));
     else if (this.rows.has(id)) await this.write(this.remove(where(protectedTables), [id]));
+  }
+
+  async noteTurn(isTaken: boolean): Promise<void> {
+    const { id } = turnNote;
+    if (isTaken) await this.write(this.save(turnNote, 'reverted', {}));
+    else if (this.rows.has(id)) await this.write(this.remove(where(turnNote), [id]));
   }
 
   /** What `later` gives once `first`, a change to the subject's row, is committed, for sending both at once. */

@@ -2,13 +2,14 @@ import type { Connection } from '../../databases/database.js';
 import { adviceOn, SqlFailure } from '../../databases/sql-failure.js';
 import { BcdbError } from '../../support/errors.js';
 import { idOf, type Position } from '../scripts/script.js';
+import { hasBegun, type Progress } from './progress.js';
 
 /**
- * `applying` and `reverting` are scripts that stopped part-way. `reverted` marks a script that another
+ * `held` scripts run later than their deploy. `applying` and `reverting` are scripts that stopped part-way. `reverted` marks a script that another
  * tool's table still lists as applied, so that it is not taken over from there a second time. Every
  * release passes over such rows, so the runner's own notes have that state too, under negative release numbers.
  */
-export type RowState = 'applied' | 'applying' | 'reverting' | 'reverted';
+export type RowState = 'applied' | 'held' | 'applying' | 'reverting' | 'reverted';
 
 export interface HistoryRow extends Position {
   id: string;
@@ -19,11 +20,16 @@ export interface HistoryRow extends Position {
   checksum?: string;
   /** For an applied script, the hash of its files when they last matched the checksum. For a note, its text. */
   note?: string;
+  /** For a held script: its hold, and how far it has come. */
+  held?: Progress;
 }
 
 /** Whether a script stopped part-way. */
 export const isPartial = (row: HistoryRow | undefined): boolean =>
-  row?.state === 'applying' || row?.state === 'reverting';
+  row?.state === 'applying' || row?.state === 'reverting' || (row?.held !== undefined && hasBegun(row.held));
+
+export const isInBackground = (row: HistoryRow | undefined): boolean =>
+  row?.held?.hold?.phase === 'background';
 
 /** By script id. */
 export type History = Map<string, HistoryRow>;
@@ -59,7 +65,7 @@ const columns = Object.entries({
   applied_order: 'applied_order',
   name: 'name',
   checksum: 'checksum',
-  note: `CASE WHEN state IN ('applied', 'reverted') THEN progress END`,
+  note: `CASE WHEN state IN ('applied', 'held', 'reverted') THEN progress END`,
 });
 
 /** The one query of a boot with nothing to do. */
@@ -85,6 +91,7 @@ export async function readHistory(reader: Reader, table: string): Promise<Histor
       name: text(4) ?? '',
       checksum: text(5),
       note: text(6),
+      held: fields[2] === 'held' ? (JSON.parse(text(6) ?? '{}') as Progress) : undefined,
     });
   };
   if (joined)

@@ -5,12 +5,12 @@ import { byPosition, type Script } from '../scripts/script.js';
 import { withConnection } from '../with-connection.js';
 import { readCombinedHistory } from './combined-history.js';
 import { brokenWarning, compareWithRow, hasOtherName, isRowOf, replacedMessage } from './examine-applied.js';
+import { describeHolds, holdsIn } from './holds.js';
 import { findLostHistory } from './lost-history.js';
-import type { HistoryRow } from './read-history.js';
+import { type HistoryRow, isPartial } from './read-history.js';
 
 async function stateOf(setup: MigrationSetup, script: Script, row?: HistoryRow): Promise<ScriptState> {
-  if (!row || row.state === 'reverted') return 'pending';
-  if (row.state !== 'applied') return 'partial';
+  if (row?.state !== 'applied') return isPartial(row) ? 'partial' : 'pending';
   const comparison = await compareWithRow(setup, script, row);
   if (comparison.result === 'broken') {
     if (comparison.error instanceof MissingPackageError) throw comparison.error;
@@ -30,6 +30,7 @@ export async function status(setup: MigrationSetup): Promise<ScriptStatus[]> {
     if (lost) setup.logger.warn(lost);
     return found;
   });
+  const held = describeHolds(await holdsIn(setup, history), history);
   const lines = [];
   for (const script of setup.scripts) {
     lines.push({ ...script, state: await stateOf(setup, script, history.get(script.id)) });
@@ -37,5 +38,8 @@ export async function status(setup: MigrationSetup): Promise<ScriptStatus[]> {
   }
   for (const row of history.values())
     if (row.state !== 'reverted') lines.push({ ...row, state: 'missing' as const });
-  return lines.sort(byPosition).map(({ id, name, state }) => ({ id, name, state }));
+  return lines.sort(byPosition).map(({ id, name, state }) => {
+    const hold = held.find((each) => each.id === id);
+    return hold ? { ...hold, state: 'held' } : { id, name, state };
+  });
 }

@@ -1,7 +1,7 @@
 import type { Batch } from '../../databases/database.js';
 import type { Statement } from '../../databases/dialect.js';
 import type { Row } from '../../databases/queryable.js';
-import type { SqlFailure } from '../../databases/sql-failure.js';
+import { SqlFailure } from '../../databases/sql-failure.js';
 import type { CompiledStep } from '../scripts/compile-step.js';
 import type { Position } from '../scripts/script.js';
 import { cancellable } from './cancellable.js';
@@ -26,6 +26,13 @@ export function isOneBatch(compiled: CompiledStep): boolean {
     !needsOwnCommits &&
     !isFull(statements, characters)
   );
+}
+
+/** A script has come to a walk only after a query, and can't be one transaction after all. */
+export class NeedsOwnCommits extends SqlFailure {
+  constructor() {
+    super('the script must commit as it goes', 'start-over');
+  }
 }
 
 /** Runs a script and its history row in one transaction, and unless it must read, in one round trip. */
@@ -71,6 +78,10 @@ export class AtomicExecutor implements Executor {
 
   ask(statement: Statement, values: QueryValues): Promise<Row[]> {
     return this.alone(statement, () => askServer(this.run.session, statement.sql, values), values.params);
+  }
+
+  nextBatch(): Promise<Row[]> {
+    return Promise.reject(new NeedsOwnCommits());
   }
 
   /** Runs what is queued, and then one statement by itself. */

@@ -21,7 +21,11 @@ function printStep({ dialect, history }: CombinedHistory, { recording, script }:
   if (!transaction) lines.unshift(comment('bcdb: no-transaction'));
   if (isPartial(history.get(script.id)))
     lines.unshift(comment('It stopped part-way; its finished statements will be skipped.'));
-  if (first.query) {
+  if (first.query?.walk) {
+    lines.push(
+      comment(`The rest of this script walks "${first.query.walk.table}" in batches, so it can't be shown.`),
+    );
+  } else if (first.query) {
     for (const statement of dialect.compile({ kind: 'execute', sql: first.query.sql }))
       lines.push(print(dialect, statement));
     lines.push(comment("The rest of this script depends on that query's result, so it can't be shown."));

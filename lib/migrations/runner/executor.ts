@@ -6,7 +6,7 @@ import { ScriptError } from '../../support/errors.js';
 import type { HistoryChange } from '../history/history-change.js';
 import { checkSegment, type CompiledStep, statementsOf } from '../scripts/compile-step.js';
 import type { Digest } from '../scripts/digest.js';
-import type { Query } from '../scripts/recording/recorder.js';
+import type { Query, Walk } from '../scripts/recording/recorder.js';
 import type { Position } from '../scripts/script.js';
 import { blame } from './failure.js';
 import type { Run } from './run.js';
@@ -18,6 +18,8 @@ export interface Executor {
   add(statement: Statement): Promise<void> | undefined;
   /** Runs everything so far, then this statement. */
   ask(statement: Statement, values: QueryValues): Promise<Row[]>;
+  /** Commits everything so far, and gives the range of the walk's next batch, or no row at its end. */
+  nextBatch(walk: Walk): Promise<Row[]>;
   finish(): Promise<void>;
   /** After a failure: records what was committed before it. */
   abandon?(): Promise<void>;
@@ -78,7 +80,8 @@ export async function execute(run: Run, compiled: CompiledStep, executor: Execut
     return executor.add(statement);
   };
 
-  async function answer({ sql, params, forms }: Query): Promise<Row[]> {
+  async function answer({ sql, params, forms, walk }: Query): Promise<Row[]> {
+    if (walk) return executor.nextBatch(walk);
     const statements = [...dialect.compile({ kind: 'execute', sql })];
     const last = statements.pop();
     if (statements.length > 0 && params.length > 0)

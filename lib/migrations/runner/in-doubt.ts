@@ -25,12 +25,18 @@ export async function settledProgress(run: Run, id: string): Promise<SavedProgre
     if (outcome === 'unknown') throw inDoubtError(run, id, progress.inDoubt.statement, 'was cut off');
     progress = settle(progress, outcome);
   }
-  await history.write(history.progressed(row, row.state === 'applying' ? 'up' : 'down', progress));
+  await history.write(history.progressed(row, row.state === 'reverting' ? 'down' : 'up', progress));
   return { ...saved, progress };
 }
 
 /** Whether such a statement ran is read off the catalog, so it must be settled before any other script changes that. */
 export async function settleAll(run: Run): Promise<void> {
-  for (const { id } of [...run.history.rows.values()].filter(isPartial))
-    await new LockRetries(run.setup, run.session, `Script ${id}`).repeat(() => settledProgress(run, id));
+  for (const { id, held } of [...run.history.rows.values()].filter(isPartial)) {
+    try {
+      await new LockRetries(run.setup, run.session, `Script ${id}`).repeat(() => settledProgress(run, id));
+    } catch (error) {
+      // What can't be known of a held script stops only that one.
+      if (!held || !(error instanceof RepairNeededError)) throw error;
+    }
+  }
 }

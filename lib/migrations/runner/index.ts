@@ -1,17 +1,21 @@
-import type { Connection } from '../../databases/database.js';
+import type { Connection, ListedTable } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
 import { endingAtOnceOnSignals } from '../../support/stop-on-signals.js';
 import { checkApplied } from '../history/check-applied.js';
 import { readCombinedHistory } from '../history/combined-history.js';
-import type { Outdated } from '../history/examine-applied.js';
-import { type History, isPartial } from '../history/read-history.js';
+import { type Outdated, refuseRenumbered } from '../history/examine-applied.js';
+import { heldPart, type Holds, holdsIn } from '../history/holds.js';
+import { type History, isInBackground, isPartial } from '../history/read-history.js';
+import { isUnwritten, noticeOfUnwritten } from '../history/unwritten.js';
 import { type MigrationSetup, warnOfUnusedSql } from '../migration-setup.js';
 import type { MigrationResult, StepResult } from '../result.js';
 import type { Script, Step } from '../scripts/script.js';
 import { withConnection } from '../with-connection.js';
+import { isNewDatabase, splitByPhase } from './holding.js';
 import { parseTarget, planMigration, planRollback } from './plan.js';
 import { runSteps } from './run-steps.js';
 import type { Run } from './run.js';
+import { Turn } from './turn.js';
 import { withLock } from './with-lock.js';
 
 export type Planner = (history: History) => Step[];
@@ -25,7 +29,7 @@ async function checkedPlan(
   const steps = plan(history);
   const pending = steps.filter(({ direction }) => direction === 'up').map(({ script }) => script);
   if (pending.length > 0 && history.size > setup.scripts.length - pending.length)
-    await (await import('../history/examine-applied.js')).refuseRenumbered(setup, history, pending);
+    await refuseRenumbered(setup, history, pending);
   return { steps, outdated };
 }
 
@@ -35,16 +39,24 @@ async function passesOver(
   history: History,
   script: Script,
 ): Promise<boolean> {
-  const { isUnwritten, noticeOfUnwritten } = await import('../history/unwritten.js');
   const unwritten = await isUnwritten(setup, { dialect, history }, script);
   if (unwritten) setup.logger.warn(noticeOfUnwritten(script));
   return unwritten;
 }
 
-async function runPlan(run: Run, plan: Planner): Promise<StepResult[]> {
+/** A new database has no script to hold, and spares itself loading them for that. */
+async function timedPlan(
+  standing: Pick<Run, 'setup' | 'dialect' | 'tables'> & { history: History },
+  plan: Planner,
+): Promise<{ now: Step[]; toHold: Holds; outdated: Outdated[] }> {
+  const { setup, history } = standing;
+  const { steps, outdated } = await checkedPlan(setup, history, plan);
+  const runsAll = steps.length === 0 || (await isNewDatabase(history, () => standing.tables()));
+  return { outdated, ...(runsAll ? { now: steps, toHold: new Map() } : await splitByPhase(standing, steps)) };
+}
+
+async function runNow(run: Run, steps: Step[], outdated: Outdated[]): Promise<StepResult[]> {
   const { setup, dialect, history } = run;
-  const { steps, outdated } = await checkedPlan(setup, history.rows, plan);
-  if (steps.length === 0) return [];
   const rows = [...history.rows.values()];
   if (rows.some(isPartial)) await (await import('./in-doubt.js')).settleAll(run);
   // So that later boots need not load these scripts to see that they are unchanged.
@@ -54,8 +66,26 @@ async function runPlan(run: Run, plan: Planner): Promise<StepResult[]> {
   const work = (given: Run): Promise<StepResult[]> =>
     runSteps(given, steps, (script) => passesOver(setup, dialect, history.rows, script));
   const isFirstRun = history.rows.size === 0 || history.protectedTables !== undefined;
-  if (!isFirstRun || (await run.tables()).every(({ isHistory }) => isHistory)) return work(run);
-  return (await import('./existing-tables.js')).protectingTables(run, steps, work);
+  if (isFirstRun && !(await run.tables()).every(({ isHistory }) => isHistory))
+    return (await import('./existing-tables.js')).protectingTables(run, steps, work);
+  if (!setup.runsHeld || !steps.some(({ script }) => isInBackground(history.rows.get(script.id))))
+    return work(run);
+  await history.noteTurn(true);
+  // A row that stays is removed by the lock's next holder.
+  return work({ ...run, turn: new Turn(setup, run.session) }).finally(() =>
+    history.noteTurn(false).catch(() => undefined),
+  );
+}
+
+async function runPlan(run: Run, plan: Planner): Promise<MigrationResult> {
+  const { setup, history } = run;
+  const { now, toHold, outdated } = await timedPlan({ ...run, history: history.rows }, plan);
+  const steps = now.length > 0 ? await runNow(run, now, outdated) : [];
+  // Last, because a deploy that has failed leaves the old code running, and a later release must not take it for gone.
+  if (toHold.size > 0)
+    await history.write(...Array.from(toHold, ([script, hold]) => history.held(script, hold)));
+  for (const [{ id, name }, { phase }] of toHold) setup.logger.log(`held ${id} ${name} (${phase})`);
+  return { steps, ...heldPart(await holdsIn(setup, history.rows), history.rows) };
 }
 
 async function carryOut(
@@ -68,8 +98,8 @@ async function carryOut(
     await readCombinedHistory(setup, connection);
     return { steps: [] };
   }
-  const locked = (): Promise<StepResult[]> => withLock(setup, connection, (run) => runPlan(run, plan));
-  return { steps: await (setup.database.blocksProcess ? endingAtOnceOnSignals(locked) : locked()) };
+  const locked = (): Promise<MigrationResult> => withLock(setup, connection, (run) => runPlan(run, plan));
+  return setup.database.blocksProcess ? endingAtOnceOnSignals(locked) : locked();
 }
 
 async function dryRun(
@@ -78,12 +108,24 @@ async function dryRun(
   plan: Planner,
 ): Promise<MigrationResult> {
   const found = await readCombinedHistory(setup, connection);
-  if (found.warning) setup.logger.warn(found.warning);
+  const { dialect, history, warning } = found;
+  if (warning) setup.logger.warn(warning);
+  const tables = (): Promise<ListedTable[]> => setup.database.listTables(connection, setup.settings);
+  const { now, toHold } = await timedPlan({ setup, dialect, history, tables }, plan);
   const due: Step[] = [];
-  for (const step of (await checkedPlan(setup, found.history, plan)).steps)
-    if (step.direction === 'down' || !(await passesOver(setup, found.dialect, found.history, step.script)))
-      due.push(step);
-  return { steps: await (await import('./dry-run.js')).dryRun(setup, found, due) };
+  for (const step of now) {
+    const isLeftOut =
+      step.direction === 'down'
+        ? history.get(step.script.id)?.held
+        : await passesOver(setup, dialect, history, step.script);
+    if (!isLeftOut) due.push(step);
+  }
+  const holds = new Map([...(await holdsIn(setup, history)), ...toHold]);
+  for (const { script } of now) holds.delete(script);
+  return {
+    steps: await (await import('./dry-run.js')).dryRun(setup, found, due),
+    ...heldPart(holds, history),
+  };
 }
 
 export async function connectAndRun(

@@ -1,6 +1,6 @@
 import { ScriptError, UsageError } from '../../support/errors.js';
 import { RepairNeededError } from '../errors.js';
-import type { History, HistoryRow } from '../history/read-history.js';
+import { type History, type HistoryRow, isPartial } from '../history/read-history.js';
 import type { Scripts } from '../scripts/discovery.js';
 import { byPosition, idOf, listIds, type Position, type Script, type Step } from '../scripts/script.js';
 
@@ -29,11 +29,15 @@ export function parseTarget(target: string | number, { releases, scripts }: Scri
 
 export const latestFirst = (history: History): HistoryRow[] =>
   [...history.values()]
-    .filter(({ state }) => state !== 'reverted')
+    .filter(({ state }) => state !== 'reverted' && state !== 'held')
     .sort(
       (left, right) =>
         Number(left.state === 'applied') - Number(right.state === 'applied') || right.order - left.order,
     );
+
+/** The held scripts above the lowest of these. They were held on the strength of it, and are taken back with it. */
+export const heldAbove = (history: History, positions: readonly Position[]): HistoryRow[] =>
+  [...history.values()].filter((row) => row.held && positions.some((each) => byPosition(each, row) < 0));
 
 function revertSteps(rows: HistoryRow[], scripts: readonly Script[]): Step[] {
   const byId = new Map(scripts.map((script) => [script.id, script]));
@@ -43,10 +47,10 @@ function revertSteps(rows: HistoryRow[], scripts: readonly Script[]): Step[] {
       `Cannot revert scripts that are not on disk: ${listIds(missing)}. Run this from the version that has them.`,
     );
   }
-  const unfinished = rows.find(({ state }) => state === 'applying');
+  const unfinished = rows.find((row) => isPartial(row) && row.state !== 'reverting');
   if (unfinished) {
     throw new RepairNeededError(
-      `Script ${unfinished.id} is only partly applied, so its down does not fit. Finish it with \`bcdb migrate\`, or undo it by hand and run \`bcdb repair ${unfinished.id} --as pending\`.`,
+      `Script ${unfinished.id} is only partly applied, so its down does not fit. Finish it with \`bcdb migrate${unfinished.held ? ' --after-deploy' : ''}\`, or undo it by hand and run \`bcdb repair ${unfinished.id} --as pending\`.`,
     );
   }
   return rows.map(({ id }) => ({ direction: 'down', script: byId.get(id) as Script }));
@@ -69,7 +73,10 @@ export function planMigration(scripts: readonly Script[], history: History, targ
   );
   return [
     ...revertSteps(
-      latestFirst(history).filter((row) => !isWanted(row)),
+      [
+        ...heldAbove(history, target ? [target] : []),
+        ...latestFirst(history).filter((row) => !isWanted(row)),
+      ],
       scripts,
     ),
     ...outstanding.map((script): Step => ({ direction: 'up', script })),
@@ -78,5 +85,6 @@ export function planMigration(scripts: readonly Script[], history: History, targ
 
 /** Reverts the `count` scripts that were applied last. */
 export function planRollback(scripts: readonly Script[], history: History, count: number): Step[] {
-  return revertSteps(latestFirst(history).slice(0, count), scripts);
+  const rows = latestFirst(history).slice(0, count);
+  return revertSteps([...heldAbove(history, rows), ...rows], scripts);
 }

@@ -6,18 +6,21 @@ export function stopIfInterrupted({ signal }: Pick<MigrationSetup, 'signal'>): v
   if (signal?.aborted) throw new InterruptedError();
 }
 
-/** Sleeps for about `ms`; the jitter keeps a fleet from moving in step. */
-export async function pause(setup: Pick<MigrationSetup, 'signal'>, ms: number): Promise<void> {
-  await sleep(ms * (0.75 + Math.random() / 2), undefined, { signal: setup.signal }).catch(() => undefined);
+export async function rest(setup: Pick<MigrationSetup, 'signal'>, ms: number): Promise<void> {
+  await sleep(Math.max(ms, 0), undefined, { signal: setup.signal }).catch(() => undefined);
   stopIfInterrupted(setup);
 }
+
+/** Rests for about `ms`; the jitter keeps a fleet from moving in step. */
+export const pause = (setup: Pick<MigrationSetup, 'signal'>, ms: number): Promise<void> =>
+  rest(setup, ms * (0.75 + Math.random() / 2));
 
 interface Wait {
   isDone(): Promise<boolean>;
   /** Completes "Waiting for …". */
   awaited(): string | Promise<string>;
   timedOut(text: string): Error;
-  longestPauseMs: number;
+  longestPauseMs(): number;
 }
 
 const remindEveryMs = 10_000;
@@ -26,7 +29,7 @@ const remindEveryMs = 10_000;
 export async function poll(setup: MigrationSetup, wait: Wait): Promise<void> {
   const started = Date.now();
   let remindAt = started;
-  for (let pauseMs = 25; !(await wait.isDone()); pauseMs = Math.min(pauseMs * 1.5, wait.longestPauseMs)) {
+  for (let pauseMs = 25; !(await wait.isDone()); pauseMs = Math.min(pauseMs * 1.5, wait.longestPauseMs())) {
     const leftMs = started + setup.waitTimeoutMs - Date.now();
     if (leftMs <= 0)
       throw wait.timedOut(

@@ -4,7 +4,7 @@ import type { Row } from '../../databases/queryable.js';
 import type { SqlFailure } from '../../databases/sql-failure.js';
 import type { HistoryChange } from '../history/history-change.js';
 import type { SavedProgress } from '../history/history-writer.js';
-import type { Progress, Reached } from '../history/progress.js';
+import type { Progress, Reached, WalkPosition } from '../history/progress.js';
 import { QueryResults } from '../history/query-results.js';
 import { isPartial } from '../history/read-history.js';
 import type { CompiledStep } from '../scripts/compile-step.js';
@@ -27,6 +27,8 @@ export class ProgressKeeper {
   readonly transaction: ScriptTransaction;
   readonly results: QueryResults;
   place: Place;
+  /** Set during a walk, which counts as one statement. Nothing of its batches is kept but the position. */
+  walk?: { position?: WalkPosition };
   private readonly hashesOfRest: string[];
   private unkeptQuery?: number;
   /** Where the script stood after a statement that has committed, while the history doesn't say so yet. */
@@ -45,7 +47,9 @@ export class ProgressKeeper {
     this.results = new QueryResults(saved);
     this.transaction = new ScriptTransaction(run.session, {
       retries,
-      canStartOver: () => !this.unsaved && !isPartial(run.history.rows.get(compiled.script.id)),
+      // A batch lets go of its locks, whatever it has read.
+      canStartOver: () =>
+        this.walk !== undefined || (!this.unsaved && !isPartial(run.history.rows.get(compiled.script.id))),
       rewind: async () => run.session.restore?.(this.stateBefore, []),
     });
   }
@@ -58,6 +62,7 @@ export class ProgressKeeper {
   }
 
   count(statement: Statement, params?: readonly unknown[]): void {
+    if (this.walk) return;
     this.place.digest.addStatement(statement, params);
     this.place.done++;
   }
@@ -74,7 +79,14 @@ export class ProgressKeeper {
 
   async progress(): Promise<Progress> {
     const state = await this.run.session.capture?.();
-    return { version: 1, done: this.place.done, ...this.reached(), ...state, unkeptQuery: this.unkeptQuery };
+    return {
+      version: 1,
+      done: this.place.done,
+      ...this.reached(),
+      ...state,
+      unkeptQuery: this.unkeptQuery,
+      walk: this.walk?.position,
+    };
   }
 
   /** Call it before a transaction opens. */
@@ -88,6 +100,7 @@ export class ProgressKeeper {
       ...progress,
       ...(spilled > 0 && { version: 2, spilled }),
       ...(progress.alsoInDoubt && { version: 2 }),
+      ...(progress.walk && { version: 3 }),
     };
   }
 

@@ -71,7 +71,7 @@ export function repair(setup: MigrationSetup, { script: given, as }: RepairOptio
       throw new UsageError(`Script ${id} has no statement in doubt. Run \`bcdb migrate\` to carry on.`);
     const progress: Progress =
       as === 'resumable' ? { ...saved.progress, anyValues: true } : settle(saved.progress, as);
-    await history.write(history.progressed(row, row.state === 'applying' ? 'up' : 'down', progress));
+    await history.write(history.progressed(row, row.state === 'reverting' ? 'down' : 'up', progress));
     return id;
   });
 }

@@ -40,9 +40,10 @@ export class Replay {
 
   refuse(why: string): RepairNeededError {
     const { script, direction } = this.compiled;
+    const { done, walk } = this.progress;
     const [undone, finished] = direction === 'up' ? ['pending', 'applied'] : ['applied', 'pending'];
     return new RepairNeededError(
-      `Script ${script.id} (${script.file}) stopped after ${this.progress.done} statement(s) and can't resume: ${why}. ` +
+      `Script ${script.id} (${script.file}) stopped after ${done} statement(s)${walk ? ` and the batches of ${walk.rows} rows` : ''} and can't resume: ${why}. ` +
         `Otherwise undo them by hand and run \`bcdb repair ${script.id} --as ${undone}\`, or finish by hand and use \`--as ${finished}\`.`,
     );
   }

@@ -1,7 +1,7 @@
 import { isPartial } from '../history/read-history.js';
 import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
 import type { Position } from '../scripts/script.js';
-import { AtomicExecutor, isOneBatch } from './atomic-executor.js';
+import { AtomicExecutor, isOneBatch, NeedsOwnCommits } from './atomic-executor.js';
 import { execute } from './executor.js';
 import { explain, failureBehind, needsFreeNames } from './failure.js';
 import { LockRetries } from './lock-timeout-retry.js';
@@ -50,9 +50,10 @@ export async function runStep(run: Run, first: CompiledStep, sent?: Promise<void
           compiled.looksAtNames ?? (isAtomic(run, compiled) && needsFreeNames(error) ? true : undefined);
         if (looksAtNames === compiled.looksAtNames && failureBehind(error)?.kind !== 'start-over')
           await retries.pauseAfter(error);
+        const needsOwnCommits = compiled.needsOwnCommits || error instanceof NeedsOwnCommits;
         await session.reset(true);
         if (first.recording.first.query) compiled = await compileStep(setup, dialect, first, { toRun: true });
-        compiled = { ...compiled, looksAtNames };
+        compiled = { ...compiled, looksAtNames, needsOwnCommits };
       }
     }
   } catch (error) {

@@ -1,4 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../../support/errors.js';
+import { InterruptedError } from '../errors.js';
+import { isInBackground } from '../history/read-history.js';
 import type { StepResult } from '../result.js';
 import { keepCopy, takeCopy } from '../scripts/applied-copy.js';
 import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
@@ -8,6 +11,7 @@ import { explain } from './failure.js';
 import { stopIfInterrupted } from './poll.js';
 import { runStep, sendEarly } from './run-step.js';
 import type { Run } from './run.js';
+import { GaveWay } from './turn.js';
 
 // A run of more scripts than this is pipelined: several are sent before the first has been answered.
 const longRun = 10;
@@ -98,25 +102,51 @@ class Lookahead {
   }
 }
 
+/** For `status` and the health indicator, since the script may be running in any replica. */
+async function noteFailure({ history, session }: Run, script: Script, error: unknown): Promise<void> {
+  const hold = history.rows.get(script.id)?.held?.hold;
+  if (!hold || error instanceof InterruptedError) return;
+  await session.reset(true);
+  await history.write(history.held(script, { ...hold, failure: messageOf(error).slice(0, 2000) }));
+}
+
+/** To revert a held script is to make it pending again. None of it runs. */
 export async function runSteps(
   run: Run,
-  steps: readonly Step[],
+  planned: readonly Step[],
   passesOver?: PassesOver,
 ): Promise<StepResult[]> {
+  const { history, setup } = run;
+  const lifted = planned.filter(
+    ({ direction, script }) => direction === 'down' && history.rows.get(script.id)?.held,
+  );
+  const steps = planned.filter((step) => !lifted.includes(step));
   for (const step of steps.filter(({ direction }) => direction === 'down')) {
-    await compileStep(run.setup, run.dialect, step).catch((error: unknown) => {
+    await compileStep(setup, run.dialect, step).catch((error: unknown) => {
       throw explain(error, step, run, 'Nothing was reverted.');
     });
   }
+  if (lifted.length > 0) await history.write(...lifted.map(({ script }) => history.reverted(script)));
+  for (const { script } of lifted)
+    setup.logger.log(`${script.id} ${script.name} is no longer held, but pending`);
+
   const lookahead = new Lookahead(run, steps, passesOver);
   const results: StepResult[] = [];
   try {
     for (const [index, step] of steps.entries()) {
       const [{ id, name }, { direction }] = [step.script, step];
-      const durationMs = await lookahead.finish(step, index);
+      let durationMs: number | undefined;
+      try {
+        if (index > 0 && isInBackground(history.rows.get(id))) await run.turn?.giveWayIfAsked();
+        durationMs = await lookahead.finish(step, index);
+      } catch (error) {
+        if (error instanceof GaveWay) error.finished = results;
+        else await noteFailure(run, step.script, error).catch(() => undefined);
+        throw error;
+      }
       if (durationMs === undefined) continue;
       results.push({ id, name, direction, durationMs });
-      run.setup.logger.log(`${direction} ${id} ${name} (${durationMs} ms)`);
+      setup.logger.log(`${direction} ${id} ${name} (${durationMs} ms)`);
     }
   } finally {
     lookahead.close();

@@ -4,6 +4,7 @@ import type { HistoryWriter } from '../history/history-writer.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import type { Segment } from '../scripts/recording/recorder.js';
 import type { Step } from '../scripts/script.js';
+import type { Turn } from './turn.js';
 
 /** Everything that a holder of the lock works with. */
 export interface Run {
@@ -13,6 +14,8 @@ export interface Run {
   history: HistoryWriter;
   /** The database's tables as they were when this was first called. */
   tables(): Promise<ListedTable[]>;
+  /** Set if the run gives way while it is at a background script. */
+  turn?: Turn;
   /** Sees each segment of a script before any of it runs, and may refuse it. */
   vet?(step: Step, segment: Segment): void;
 }

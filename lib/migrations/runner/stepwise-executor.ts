@@ -4,8 +4,11 @@ import type { Row } from '../../databases/queryable.js';
 import { SqlFailure } from '../../databases/sql-failure.js';
 import { ScriptError } from '../../support/errors.js';
 import type { SavedProgress } from '../history/history-writer.js';
-import { settle } from '../history/progress.js';
+import { settle, type WalkPosition } from '../history/progress.js';
+import { keepsTurn } from '../migration-setup.js';
 import type { CompiledStep } from '../scripts/compile-step.js';
+import type { Walk } from '../scripts/recording/recorder.js';
+import { BatchWalk, refuseCommitting } from './batch-walk.js';
 import { cancellable } from './cancellable.js';
 import { CreationRun } from './creation-run.js';
 import { askServer, type Executor, expanded, type QueryValues, sizeOf } from './executor.js';
@@ -35,6 +38,9 @@ export class StepwiseExecutor implements Executor {
   private transactionModes: Statement[] = [];
   /** The statements that are held back until one comes that can't join them. */
   private creations?: CreationRun;
+  /** Where an earlier run left the walk that comes next. */
+  private savedWalk?: WalkPosition;
+  private batches?: BatchWalk;
 
   static async start(run: Run, compiled: CompiledStep, retries: LockRetries): Promise<StepwiseExecutor> {
     return new StepwiseExecutor(run, compiled, retries, await settledProgress(run, compiled.script.id));
@@ -49,6 +55,7 @@ export class StepwiseExecutor implements Executor {
     this.keeper = new ProgressKeeper(run, compiled, retries, saved);
     this.replay = new Replay(run, compiled, saved.progress);
     this.resumeAt = saved.progress.done;
+    this.savedWalk = saved.progress.walk;
   }
 
   async add(statement: Statement): Promise<void> {
@@ -57,7 +64,7 @@ export class StepwiseExecutor implements Executor {
 
   async finish(): Promise<void> {
     const { keeper } = this;
-    if (keeper.place.done < this.resumeAt) throw this.replay.changed();
+    if (keeper.place.done < this.resumeAt || this.savedWalk) throw this.replay.changed();
     if (keeper.transaction.isOpen || this.creations) stopIfInterrupted(this.run.setup);
     const isRecorded = await this.sendCreations(true);
     if (!isRecorded) await keeper.commit(keeper.finalChange());
@@ -72,7 +79,9 @@ export class StepwiseExecutor implements Executor {
     const [{ session, setup }, { keeper }] = [this.run, this];
     stopIfInterrupted(setup);
     if (keeper.place.done < this.resumeAt) return this.skip(statement, values);
+    if (this.savedWalk) throw this.replay.changed();
     this.replay.checkRemaining(statement);
+    if (this.batches) return this.askInBatch(statement, values);
     if (!values && this.creations?.takes(statement)) return [];
     await this.sendCreations(false);
 
@@ -108,6 +117,42 @@ export class StepwiseExecutor implements Executor {
     }
     if (keeper.transaction.isOpen) await this.checkpoint();
     return mayWait && (await this.startCreations(statement)) ? [] : this.runAnnounced(statement, values);
+  }
+
+  async nextBatch(walk: Walk): Promise<Row[]> {
+    const { run, keeper, savedWalk } = this;
+    const asStatement: Statement = { sql: `IN BATCHES ${run.dialect.quote(walk.table)}`, role: 'schema' };
+    if (keeper.place.done < this.resumeAt) return this.skip(asStatement);
+    if (!this.batches) {
+      if (this.grouped)
+        throw new ScriptError("inBatches() commits each batch, so it can't come between BEGIN and COMMIT.");
+      if (savedWalk && savedWalk.table !== walk.table) throw this.replay.changed();
+      await this.sendCreations(false);
+      if (keeper.transaction.isOpen) await this.checkpoint();
+      this.batches = await BatchWalk.start(run, this.compiled.script, walk, keeper.retries, savedWalk);
+      if (savedWalk && savedWalk.column !== this.batches.column)
+        throw this.replay.refuse('its table has another primary key now. Put that back');
+      [keeper.walk, this.savedWalk] = [{}, undefined];
+    }
+    const range = await this.batches.next((position) => {
+      keeper.walk = { position };
+      return this.checkpoint();
+    });
+    if (range) return [range];
+    keeper.walk = this.batches = undefined;
+    keeper.count(asStatement);
+    return [];
+  }
+
+  /** A batch is one transaction already. */
+  private async askInBatch(statement: Statement, values?: QueryValues): Promise<Row[]> {
+    if (statement.role === 'begin' || statement.role === 'commit') return [];
+    if (statement.precedesTransaction && !this.keeper.transaction.isOpen) {
+      this.transactionModes.push(statement);
+      return [];
+    }
+    await refuseCommitting(this.run, statement);
+    return (await this.runInTransaction(statement, values)) ?? [];
   }
 
   private async skip(statement: Statement, values?: QueryValues): Promise<Row[]> {
@@ -158,12 +203,13 @@ export class StepwiseExecutor implements Executor {
   /** Gives nothing if the statement turns out to refuse transactions. */
   private async runInTransaction(statement: Statement, values?: QueryValues): Promise<Row[] | undefined> {
     const [{ run, keeper }, { transaction }] = [this, this.keeper];
-    const standsAlone = !transaction.isOpen && !this.grouped && !this.compiled.recording.transaction;
+    const standsAlone =
+      !transaction.isOpen && !this.grouped && !this.batches && !this.compiled.recording.transaction;
     let counted: Promise<Place> | undefined;
     const send = async (begin: boolean): Promise<Row[]> => {
       if (begin) await this.sendTransactionModes();
       if (begin) await run.session.run([], { begin });
-      if (statement.sql.length > longStatement)
+      if (statement.sql.length > longStatement && !this.batches && !keepsTurn(run.setup))
         counted ??= nextTurn().then(() => keeper.after(statement, values?.params));
       try {
         return await cancellable(run, async () =>

@@ -3,10 +3,11 @@ import { BcdbError } from '../../support/errors.js';
 import { WaitTimeoutError } from '../errors.js';
 import { readCombinedHistory } from '../history/combined-history.js';
 import { HistoryWriter } from '../history/history-writer.js';
-import type { MigrationSetup } from '../migration-setup.js';
+import { keepsTurn, type MigrationSetup } from '../migration-setup.js';
 import { LockRetries } from './lock-timeout-retry.js';
 import { poll } from './poll.js';
 import type { Run } from './run.js';
+import { askForLock } from './turn.js';
 
 // If this fails the connection is gone, and the lock with it.
 export const endRun = ({ session }: Pick<Run, 'session'>): Promise<void> =>
@@ -24,14 +25,22 @@ export async function startRun(
   const session = await connection.startSession({
     table: setup.table,
     lockTimeoutMs: setup.lockTimeoutMs,
+    keepsTurn: keepsTurn(setup),
   });
   try {
     // Polled, because a waiting call would hold a snapshot that the holder's CREATE INDEX CONCURRENTLY waits for.
+    let wasAsked = false;
     await poll(setup, {
-      isDone: () => session.tryLock(),
+      async isDone() {
+        if (await session.tryLock()) return true;
+        if (setup.runsHeld !== 'background' && (await askForLock(setup, session, connection)))
+          wasAsked = true;
+        return false;
+      },
       awaited: async () => `the migration lock, held by ${(await session.lockHolder()) ?? 'another process'}`,
       timedOut: (text) => new WaitTimeoutError(`${text} Let it finish, end it, or raise waitTimeoutMs.`),
-      longestPauseMs: 400,
+      // Replicas that stand by for a background script would otherwise get there first.
+      longestPauseMs: () => (wasAsked ? 40 : 400),
     });
     const retrying = <Answer>(call: () => Promise<Answer>): Promise<Answer> =>
       new LockRetries(setup, session, 'The history').repeat(call);
@@ -47,6 +56,7 @@ export async function startRun(
       ).findLostHistory(setup, session, await listTables());
       if (lost) throw new BcdbError(lost);
     }
+    await history.noteTurn(false);
     if (found.warning) setup.logger.warn(found.warning);
     if (found.inherited.length > 0) {
       await (await import('./record-as-applied.js')).recordAsApplied(run, found.inherited);

@@ -1,7 +1,7 @@
 import type { Dialect, Statement } from '../../databases/dialect.js';
 import { maskStatement } from '../../databases/sql/mask-secrets.js';
 import { ScriptError } from '../../support/errors.js';
-import type { MigrationSetup } from '../migration-setup.js';
+import { keepsTurn, type MigrationSetup } from '../migration-setup.js';
 import { Digest } from './digest.js';
 import { refuseHistoryInDump } from './history-in-dump.js';
 import { record, type Recording, type RecordOptions } from './recording/record.js';
@@ -12,7 +12,7 @@ import { filesOf, type ScriptFiles, sourceHash } from './source-hash.js';
 interface SqlSummary {
   /** Whether it reads the catalog, changes session settings or sets up its own transaction. */
   needsSession: boolean;
-  /** Whether a statement would do something else if the script's own BEGIN or COMMIT before it were left out. */
+  /** Whether it has batches, or a statement that would do something else if its own BEGIN or COMMIT before that were left out. */
   needsOwnCommits: boolean;
   /** The size of its SQL. */
   statements: number;
@@ -46,7 +46,12 @@ export function checkSegment(
   transaction: boolean,
   digest?: Digest,
 ): SqlSummary {
-  const summary = { needsSession: false, needsOwnCommits: false, statements: 0, characters: 0 };
+  const summary = {
+    needsSession: false,
+    needsOwnCommits: query?.walk !== undefined,
+    statements: 0,
+    characters: 0,
+  };
   let [dependsOnCommit, hasPassedCommit] = [false, false];
   const asked = query && { kind: 'execute' as const, sql: query.sql };
   for (const operation of asked ? [...operations, asked] : operations) {
@@ -80,7 +85,11 @@ export async function compileStep(
   const [{ script, direction }, { database }] = [step, setup];
   // Taken first, so that an edit in between shows as one.
   const source = sourceHash(script);
-  const recording = await record(script, direction, { ...options, database: database.name });
+  const recording = await record(script, direction, {
+    ...options,
+    database: database.name,
+    keepsTurn: keepsTurn(setup),
+  });
   const { first, transaction, type } = recording;
   try {
     if (options.toRun) refuseHistoryInDump(setup, first);

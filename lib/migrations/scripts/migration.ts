@@ -1,5 +1,6 @@
 import type { ColumnType } from '../../databases/operations.js';
 import type * as Api from './script-api.js';
+import type { Phase } from './script.js';
 
 // Registered symbols, because a script may extend the other build's copy of this class.
 export const migrationBrand = Symbol.for('nestjs-bcdb.migration');
@@ -39,6 +40,10 @@ export class Migration {
 
   /** Set it to `false` to run each statement by itself, as a concurrent index needs. */
   declare transaction?: boolean;
+
+  /** `background` runs the script once the app has started, and `after-deploy` once the old code is gone. */
+  // A subclass's `phase = 'background'` has the type string.
+  declare phase?: Phase | (string & {});
 
   /** Applies the script. */
   up?(): void | Promise<void>;
@@ -177,6 +182,22 @@ export class Migration {
    */
   query<Row = Record<string, unknown>>(sql: string, params?: readonly Api.Parameter[]): Promise<Row[]> {
     return call(this, 'query', sql, params) as Promise<Row[]>;
+  }
+
+  /**
+   * Walks a table by its primary key. What `work` does for a batch commits together with the position, so it takes effect exactly once.
+   *
+   * @example
+   * await this.inBatches('mice', { size: 5000 }, async ({ first, last }) => {
+   *   await this.query('UPDATE mice SET slug = lower(name) WHERE id BETWEEN ? AND ?', [first, last]);
+   * });
+   */
+  inBatches<Key extends Api.BatchKey = Api.BatchKey>(
+    table: string,
+    options: Api.BatchOptions,
+    work: (range: Api.BatchRange<Key>) => unknown,
+  ): Promise<void> {
+    return call(this, 'inBatches', table, options, work) as Promise<void>;
   }
 
   /** Searches the database's name, ignoring case: `postgresql`, `mysql`, `sqlite`, `oracle` or `sqlserver`. */

@@ -107,3 +107,20 @@ export interface TableDefinition {
   /** Adds `created_at` and `updated_at`, which default to the current time. */
   timestamps(): void;
 }
+
+/** Options of `inBatches`. */
+export interface BatchOptions {
+  /** How many rows a batch covers. Default: 1000. */
+  size?: number;
+  /** How long to rest between two batches. Default: 0. */
+  pauseMs?: number;
+}
+
+/** A primary key's value. An integer is a number, or a bigint where it is too large for one. */
+export type BatchKey = string | number | bigint | Uint8Array;
+
+/** The primary keys of a batch's first and last row. */
+export interface BatchRange<Key = BatchKey> {
+  first: Key;
+  last: Key;
+}

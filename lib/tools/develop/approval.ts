@@ -1,4 +1,5 @@
 import { readCombinedHistory } from '../../migrations/history/combined-history.js';
+import type { History } from '../../migrations/history/read-history.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { MigrationResult } from '../../migrations/result.js';
 import { connectAndRun, type Planner } from '../../migrations/runner/index.js';
@@ -9,8 +10,11 @@ import { BcdbError } from '../../support/errors.js';
 /** Hears what would go, a line each, before any of it does. It throws to stop that. */
 export type Approve = (what: string, losses: string[]) => Promise<void>;
 
-const reverted = (steps: Step[]): Script[] =>
-  steps.filter(({ direction }) => direction === 'down').map(({ script }) => script);
+/** A held script has nothing to lose. */
+const reverted = (steps: Step[], history: History): Script[] =>
+  steps
+    .filter(({ direction, script }) => direction === 'down' && !history.get(script.id)?.held)
+    .map(({ script }) => script);
 
 export const historyMoved = (): BcdbError =>
   new BcdbError('The history has changed meanwhile, so nothing was reverted. Run the command again.');
@@ -19,7 +23,7 @@ export async function wouldRevert(setup: MigrationSetup, plan: Planner): Promise
   const { history } = await withConnection(setup, { readOnly: true, patient: true }, (connection) =>
     readCombinedHistory(setup, connection),
   );
-  return reverted(plan(history));
+  return reverted(plan(history), history);
 }
 
 /** Carries out a plan, once what it reverts is approved. The lock is not held while that is awaited. */
@@ -36,7 +40,7 @@ export async function runApproved(
     );
   return connectAndRun(setup, (history) => {
     const steps = plan(history);
-    if (!reverted(steps).every((script) => approved.includes(script))) throw historyMoved();
+    if (!reverted(steps, history).every((script) => approved.includes(script))) throw historyMoved();
     return steps;
   });
 }

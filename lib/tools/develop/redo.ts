@@ -1,12 +1,17 @@
 import { IrreversibleMigration, MigrationError, RepairNeededError } from '../../migrations/errors.js';
-import { type History, type HistoryRow, readHistory } from '../../migrations/history/read-history.js';
+import { runEverything } from '../../migrations/held-runs.js';
+import {
+  type History,
+  type HistoryRow,
+  isPartial,
+  readHistory,
+} from '../../migrations/history/read-history.js';
 import { dialectOf, type MigrationSetup } from '../../migrations/migration-setup.js';
 import type { MigrationResult, StepResult } from '../../migrations/result.js';
-import { latestFirst } from '../../migrations/runner/plan.js';
+import { heldAbove, latestFirst } from '../../migrations/runner/plan.js';
 import { runSteps } from '../../migrations/runner/run-steps.js';
 import { withLock } from '../../migrations/runner/with-lock.js';
 import { listIds, type Script } from '../../migrations/scripts/script.js';
-import { bringUpToDate } from '../../migrations/up-to-date.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { BcdbError, messageOf } from '../../support/errors.js';
 import { type Approve, historyMoved } from './approval.js';
@@ -76,8 +81,11 @@ async function revertOutdated(
     if (change) changes.set(row, change);
   }
   const rows = all.slice(0, all.findLastIndex((row) => changes.has(row)) + 1);
-  if (rows.length === 0) return [];
-  const unfinished = rows.find(({ state }) => state === 'applying');
+  const isRemoved = (row: HistoryRow): boolean => !setup.scripts.some(({ id }) => id === row.id);
+  const above = heldAbove(history, rows);
+  const held = [...history.values()].filter((row) => row.held && (isRemoved(row) || above.includes(row)));
+  if (rows.length + held.length === 0) return [];
+  const unfinished = [...held, ...rows].find((row) => isPartial(row) && row.state !== 'reverting');
   if (unfinished) {
     throw new RepairNeededError(
       `Script ${unfinished.id} is only partly applied, so its down does not fit. Undo it by hand and run \`bcdb repair ${unfinished.id} --as pending\`.`,
@@ -92,10 +100,13 @@ async function revertOutdated(
     setup.scripts.filter(({ id }) => !stays.has(id)),
   );
   await checkLoading(setup, dialect, scripts, 'down');
-  await approve(
-    'revert',
-    rows.map((row) => `${row.id} ${row.name} (${changes.get(row) ?? 'applied after one that has changed'})`),
-  );
+  if (rows.length > 0)
+    await approve(
+      'revert',
+      rows.map(
+        (row) => `${row.id} ${row.name} (${changes.get(row) ?? 'applied after one that has changed'})`,
+      ),
+    );
 
   // The scripts that the database has, so that none of them is missed.
   const before = {
@@ -108,7 +119,11 @@ async function revertOutdated(
         throw historyMoved();
       return runSteps(
         run,
-        scripts.map((script) => ({ direction: 'down', script })),
+        // A hold is lifted without its script.
+        [...held.map((row): Script => ({ ...row, file: '', kind: 'sql' })), ...scripts].map((script) => ({
+          direction: 'down',
+          script,
+        })),
       );
     }),
   );
@@ -126,7 +141,7 @@ export async function redo(setup: MigrationSetup, approve: Approve): Promise<Mig
   } finally {
     copies.remove();
   }
-  const { steps } = await bringUpToDate({ ...setup, keepsCopies: true }).catch((error: unknown) => {
+  const { steps } = await runEverything({ ...setup, keepsCopies: true }).catch((error: unknown) => {
     throw error instanceof RepairNeededError ? withOffer(error) : error;
   });
   return { steps: [...reverted, ...steps] };

@@ -1,6 +1,6 @@
+import { runEverything } from '../../migrations/held-runs.js';
 import { dialectOf, type MigrationSetup } from '../../migrations/migration-setup.js';
 import type { Script } from '../../migrations/scripts/script.js';
-import { bringUpToDate } from '../../migrations/up-to-date.js';
 import { UsageError } from '../../support/errors.js';
 import type { Approve } from './approval.js';
 import { checkLoading } from './check-loading.js';
@@ -20,6 +20,6 @@ export async function reset(
   await checkLoading(setup, await dialectOf(setup), [...setup.scripts, ...seeds]);
   await dropDatabase(setup.settings, approve, true);
   setup.logger.log('Created it, empty.');
-  await bringUpToDate(setup);
+  await runEverything(setup);
   if (seeds.length > 0) await seed(setup, seeds);
 }

@@ -2,10 +2,10 @@ import { readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Statement } from '../../databases/dialect.js';
 import type { Row } from '../../databases/queryable.js';
-import { PendingScriptsError } from '../../migrations/errors.js';
 import { readCombinedHistory } from '../../migrations/history/combined-history.js';
-import { splitPending } from '../../migrations/history/unwritten.js';
+import { refuseUnapplied } from '../../migrations/history/unwritten.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
+import { BatchWalk } from '../../migrations/runner/batch-walk.js';
 import { cancellable } from '../../migrations/runner/cancellable.js';
 import {
   askServer,
@@ -15,10 +15,12 @@ import {
   type QueryValues,
 } from '../../migrations/runner/executor.js';
 import { blame, explain, failureBehind } from '../../migrations/runner/failure.js';
+import { LockRetries } from '../../migrations/runner/lock-timeout-retry.js';
 import type { Run } from '../../migrations/runner/run.js';
 import { withLock } from '../../migrations/runner/with-lock.js';
 import { compileStep } from '../../migrations/scripts/compile-step.js';
-import { listIds, type Script } from '../../migrations/scripts/script.js';
+import type { Walk } from '../../migrations/scripts/recording/recorder.js';
+import type { Script } from '../../migrations/scripts/script.js';
 import { sourceHash } from '../../migrations/scripts/source-hash.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { codeOf, FileSystemError, messageOf } from '../../support/errors.js';
@@ -63,9 +65,11 @@ class SeedExecutor implements Executor {
   private isOpen = false;
   /** Between the seed's own BEGIN and COMMIT. */
   private isGrouped = false;
+  private batches?: BatchWalk;
 
   constructor(
     private readonly run: Run,
+    private readonly script: Script,
     private readonly isOneTransaction: boolean,
   ) {}
 
@@ -78,10 +82,13 @@ class SeedExecutor implements Executor {
     const { session } = run;
     if (statement.role === 'begin' || statement.role === 'commit') {
       this.isGrouped = statement.role === 'begin';
-      if (!this.isGrouped && !this.isOneTransaction) await this.finish();
+      if (!this.isGrouped && !this.isOneTransaction && !this.batches) await this.finish();
       return [];
     }
-    const begin = !this.isOpen && (this.isOneTransaction || this.isGrouped) && !statement.precedesTransaction;
+    const begin =
+      !this.isOpen &&
+      (this.isOneTransaction || this.isGrouped || this.batches !== undefined) &&
+      !statement.precedesTransaction;
     return cancellable(run, async () => {
       if (begin) await session.run([], { begin });
       this.isOpen ||= begin;
@@ -89,6 +96,20 @@ class SeedExecutor implements Executor {
       await session.run(await expanded(session, statement, true), this.isOpen ? {} : undefined);
       return [];
     }).catch((error: unknown) => Promise.reject(blame(statement, error, values?.params) as Error));
+  }
+
+  async nextBatch(walk: Walk): Promise<Row[]> {
+    const { run, script } = this;
+    await this.finish();
+    this.batches ??= await BatchWalk.start(
+      run,
+      script,
+      walk,
+      new LockRetries(run.setup, run.session, script.name),
+    );
+    const range = await this.batches.next(() => this.finish());
+    if (!range) this.batches = undefined;
+    return range ? [range] : [];
   }
 
   async finish(): Promise<void> {
@@ -104,10 +125,10 @@ async function runSeed(run: Run, script: Script): Promise<void> {
     const compiled = await compileStep(run.setup, run.dialect, step, { toRun: true });
     const { transaction } = compiled.recording;
     aftermath =
-      transaction && run.setup.database.transactionalDdl
+      transaction && run.setup.database.transactionalDdl && !compiled.recording.first.query
         ? 'It was rolled back.'
         : 'What it had not committed was rolled back.';
-    await execute(run, compiled, new SeedExecutor(run, transaction)).finally(() =>
+    await execute(run, compiled, new SeedExecutor(run, script, transaction)).finally(() =>
       compiled.recording.close?.(),
     );
   } catch (error) {
@@ -123,14 +144,7 @@ export function seed(given: MigrationSetup, seeds: readonly Script[]): Promise<v
   // A seed is not tried again, so it waits for its tables.
   const setup = { ...given, lockTimeoutMs: given.waitTimeoutMs };
   return withConnection(setup, { readOnly: false, patient: true }, async (connection) => {
-    const found = await readCombinedHistory(setup, connection);
-    const { due } = await splitPending(setup, found);
-    if (due.length > 0) {
-      throw new PendingScriptsError(
-        `Seeds need the whole schema, and scripts are pending: ${listIds(due)}. Run \`bcdb migrate\` first.`,
-        due.map(({ id }) => id),
-      );
-    }
+    await refuseUnapplied(setup, await readCombinedHistory(setup, connection), 'Seeds need the whole schema');
     await withLock(setup, connection, async (run) => {
       await checkLoading(setup, run.dialect, seeds);
       for (const script of seeds) {

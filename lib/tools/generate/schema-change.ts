@@ -1,11 +1,9 @@
 import type { Connection } from '../../databases/database.js';
 import type { Dialect } from '../../databases/dialect.js';
-import { PendingScriptsError } from '../../migrations/errors.js';
 import { readCombinedHistory } from '../../migrations/history/combined-history.js';
-import { splitPending } from '../../migrations/history/unwritten.js';
+import { refuseUnapplied } from '../../migrations/history/unwritten.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { Parameter } from '../../migrations/scripts/script-api.js';
-import { listIds } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { needsNoTransaction } from '../project/transaction-needs.js';
 import { type ClassBody, quoted, quotedSql } from './source-text.js';
@@ -41,13 +39,7 @@ export function whenUpToDate<Result>(
 ): Promise<Result> {
   return withConnection(setup, { readOnly: true }, async (connection) => {
     const found = await readCombinedHistory(setup, connection);
-    const { due: pending } = await splitPending(setup, found);
-    if (pending.length > 0) {
-      throw new PendingScriptsError(
-        `Scripts are pending: ${listIds(pending)}. The new script would repeat their changes, so run \`bcdb migrate\` first.`,
-        pending.map(({ id }) => id),
-      );
-    }
+    await refuseUnapplied(setup, found, 'The new script would repeat their changes');
     if (found.warning) setup.logger.warn(found.warning);
     return compare({ connection, dialect: found.dialect });
   });

@@ -1,3 +1,5 @@
+import type { Phase } from '../../migrations/scripts/script.js';
+
 /**
  * The rules about what a script does. A script may accept any of them.
  * @internal Exported so that a test can check that each has a safe way.
@@ -28,6 +30,15 @@ export const hazardRules = [
   'new-value-in-transaction',
 ] as const;
 
+/** What harms only the old code. An after-deploy script accepts these by being one. */
+export const afterDeployRules: readonly Rule[] = [
+  'drop-table',
+  'drop-column',
+  'drop-object',
+  'drop-default',
+  'drop-key',
+];
+
 export const acceptableRules = [
   ...hazardRules,
   'drop-not-null',
@@ -50,6 +61,7 @@ export interface SafeStep {
   /** The lines of that script: of its `up()`, or in SQL where the finding is in a SQL file. */
   code?: string[];
   transaction?: false;
+  phase?: Phase;
 }
 
 export interface Problem {

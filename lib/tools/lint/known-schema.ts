@@ -66,6 +66,14 @@ export class KnownSchema {
     return column;
   }
 
+  /** The key's one column. For a table that no script has listed it is taken to be `id`. */
+  primaryKeyOf(name: TableName): string | undefined {
+    const { columns, isListed } = this.table(name);
+    const [key, other] = [...columns].filter(([, { primaryKey }]) => primaryKey);
+    if (other) return undefined;
+    return key ? (key[1].name ?? key[0]) : isListed ? undefined : 'id';
+  }
+
   /** Whether the current script made it, so that no running code can be using it. */
   isNew(thing: KnownTable | KnownColumn): boolean {
     return this.created.has(thing);

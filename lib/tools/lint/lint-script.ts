@@ -6,7 +6,7 @@ import type { Script } from '../../migrations/scripts/script.js';
 import { messageOf, ScriptError } from '../../support/errors.js';
 import { transactionNeeds } from '../project/transaction-needs.js';
 import { readAcceptances } from './acceptances.js';
-import type { AcceptedFinding, Finding } from './finding.js';
+import { type AcceptedFinding, afterDeployRules, type Finding } from './finding.js';
 import type { KnownSchema } from './known-schema.js';
 import { Review, type Step } from './review-steps.js';
 import { recordWays, stepsOf } from './script-steps.js';
@@ -79,8 +79,9 @@ function reviewWay(
   };
   const steps: Step[][] = [];
   const invalid: Finding[] = [];
-  for (const operation of way.operations) {
+  for (const [index, operation] of way.operations.entries()) {
     const at = operation.origin ?? { file: script.file, line: 1 };
+    if (way.commitsAt.has(index)) steps.push([{ kind: 'nextBatch', at }]);
     try {
       steps.push(stepsOf(operation, at, context));
     } catch (error) {
@@ -131,6 +132,14 @@ export async function lintScript(script: Script, schema: KnownSchema, target: Ta
   }
   const [main, ...others] = ways;
   const { reasons, mistakes } = readAcceptances(files);
+  const reasonFor = ({ rule, warning }: Pick<Finding, 'rule' | 'warning'>): string | undefined => {
+    // That warning is of an index or trigger that a rebuild loses by oversight.
+    const isMeant =
+      main.phase === 'after-deploy' &&
+      afterDeployRules.includes(rule) &&
+      !(warning && rule === 'drop-object');
+    return reasons.get(rule) ?? (isMeant ? 'it runs after the deploy' : undefined);
+  };
   const all = [
     ...others.flatMap((way) => reviewWay(way, script, files, schema.copy(), target)),
     ...reviewWay(main, script, files, schema, target),
@@ -138,13 +147,15 @@ export async function lintScript(script: Script, schema: KnownSchema, target: Ta
     ...(main.complete ? [] : [partlyChecked(script, main)]),
     ...mistakes,
   ].flatMap(({ beyond, ...each }) =>
-    beyond && reasons.has(each.rule) ? [each, { file: each.file, line: each.line, ...beyond }] : [each],
+    beyond && reasonFor(each) !== undefined
+      ? [each, { file: each.file, line: each.line, ...beyond }]
+      : [each],
   );
 
   const report: ScriptReport = { findings: [], accepted: [] };
   for (const finding of distinct(all, [...files.keys()])) {
     const { file, line, rule, message } = finding;
-    const reason = reasons.get(rule);
+    const reason = reasonFor(finding);
     if (reason === undefined) report.findings.push({ script: script.id, ...finding });
     else report.accepted.push({ script: script.id, file, line, rule, message, reason });
   }

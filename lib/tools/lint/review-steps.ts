@@ -19,7 +19,7 @@ interface Need {
 }
 
 /** What a script does, in order: changes, and what bears on its transaction. */
-export type Step = { at: Origin } & (Change | { kind: 'begin' | 'commit' } | Need);
+export type Step = { at: Origin } & (Change | { kind: 'begin' | 'commit' | 'nextBatch' } | Need);
 
 /** What one transaction does to tables that were there before the script. */
 interface Transaction {
@@ -66,6 +66,7 @@ export class Review {
     for (const step of this.steps) {
       if ('table' in step) this.follow(step, index++);
       else if (step.kind === 'needsNoTransaction') this.checkNeed(step);
+      else if (step.kind === 'nextBatch') this.startBatch();
       // Inside the script's own transaction, BEGIN and COMMIT do nothing.
       else if (this.transactional) continue;
       else if (step.kind === 'commit') this.endTransaction();
@@ -80,6 +81,7 @@ export class Review {
       this.target,
       at.file,
       this.schema.isInDefaultSchema(table) ? { name: table.name } : table,
+      () => this.schema.primaryKeyOf(table),
     );
   }
 
@@ -108,6 +110,11 @@ export class Review {
         ],
       });
     }
+  }
+
+  private startBatch(): void {
+    this.endTransaction();
+    if (this.transactional) this.transaction = newTransaction();
   }
 
   private endTransaction(): void {

@@ -1,8 +1,8 @@
 import { fitName } from '../../databases/sql/names.js';
 import type { Change, ColumnFacts, TableName } from '../../migrations/scripts/sql-reading/table-changes.js';
-import type { Rule, SafeStep } from './finding.js';
+import { afterDeployRules, type Rule, type SafeStep } from './finding.js';
 import type { KnownColumn } from './known-schema.js';
-import { type Line, ScriptLines } from './script-lines.js';
+import { type Line, ScriptLines, spell } from './script-lines.js';
 import type { Target } from './target-database.js';
 
 const moveKey =
@@ -20,6 +20,7 @@ export class SafeWays extends ScriptLines {
     target: Target,
     file: string,
     private readonly table: TableName,
+    private readonly primaryKey: () => string | undefined,
   ) {
     const quoted = quoteTable(target, table);
     super(target, file, table.schema === undefined ? undefined : quoted);
@@ -43,12 +44,35 @@ export class SafeWays extends ScriptLines {
     return fitName(parts.join('_'), 63);
   }
 
+  /** `sql` is an UPDATE of the table, and `where` the rest of its condition. Batches need a class, and a key to walk. */
+  private fill(text: string, sql: string, where?: string): SafeStep {
+    const canWalk =
+      !this.isSql &&
+      this.table.schema === undefined &&
+      this.target.database.loadPrimaryKeys &&
+      !`${sql}${where ?? ''}`.includes('?');
+    const key = canWalk ? this.primaryKey() : undefined;
+    if (key === undefined) {
+      const hint = this.isSql ? ' (for a large table, a class that uses inBatches)' : '';
+      const step = this.inPhase('background', text, this.execute(where ? `${sql} WHERE ${where}` : sql));
+      return { ...step, text: step.text + hint };
+    }
+    const batch = `${sql} WHERE ${where ? `(${where}) AND ` : ''}${this.quote(key)} BETWEEN ? AND ?`;
+    return this.inPhase(
+      'background',
+      text,
+      `await this.inBatches(${spell(this.name)}, { size: 5000 }, async ({ first, last }) => {`,
+      `  await this.query(${spell(batch)}, [first, last]);`,
+      '});',
+    );
+  }
+
   dropTable(sql?: string): SafeStep[] {
     return [
       this.step('Release code that no longer uses it'),
-      this.step(
-        'In a later release, once its rows are backed up or not needed, drop it',
-        this.accept('drop-table', 'no running code uses it'),
+      this.inPhase(
+        'after-deploy',
+        'Once its rows are backed up or not needed, drop it',
         sql === undefined ? this.call('dropTable', this.name) : this.execute(sql),
       ),
     ];
@@ -56,13 +80,12 @@ export class SafeWays extends ScriptLines {
 
   /** For what is safe once no running code depends on things as they were. `unneeded` completes "code that". */
   later(rule: Rule, unneeded: string, line: Line): SafeStep[] {
+    const accept = afterDeployRules.includes(rule)
+      ? []
+      : [this.accept(rule, 'no running code depends on it')];
     return [
       this.step(`Release code that ${unneeded}`),
-      this.step(
-        'In a later release, make the change',
-        this.accept(rule, 'no running code depends on it'),
-        line,
-      ),
+      this.inPhase('after-deploy', 'Make the change', ...accept, line),
     ];
   }
 
@@ -82,17 +105,17 @@ export class SafeWays extends ScriptLines {
     );
     return [
       this.step('Rename it, and leave a view under the old name, with the same grants', rename, view),
-      this.step(
-        'In a later release, when no running code uses the old name',
-        this.accept('drop-object', 'no running code uses it'),
+      this.inPhase(
+        'after-deploy',
+        'Release code that uses the new name, and drop the view',
         this.execute(`DROP VIEW ${this.quoted}`),
       ),
     ];
   }
 
-  dropColumn(column: string, old: KnownColumn): SafeStep[] {
+  dropColumn(column: string, old: KnownColumn, lead = 'Release'): SafeStep[] {
     const { notNull, primaryKey, computed } = old;
-    const release = `Release code that no longer uses "${column}"`;
+    const release = `${lead} code that no longer uses "${column}"`;
     return [
       notNull && !primaryKey && !computed
         ? this.step(
@@ -101,11 +124,7 @@ export class SafeWays extends ScriptLines {
             this.nullability(column, old, true),
           )
         : this.step(release),
-      this.step(
-        'In a later release, drop it',
-        this.accept('drop-column', 'no running code uses it'),
-        this.call('dropColumn', this.name, column),
-      ),
+      this.inPhase('after-deploy', 'Drop it', this.call('dropColumn', this.name, column)),
     ];
   }
 
@@ -123,12 +142,13 @@ export class SafeWays extends ScriptLines {
         `Add "${name}"${type === undefined ? ' with the same type' : ''}, and release code that writes to both columns`,
         ...add,
       ),
-      this.step(
-        'Copy the values (in batches if the table is large), then repeat any default, indexes and constraints',
-        this.execute(copy),
-      ),
+      this.fill('Once all running code does, copy the values', copy),
       ...(old.primaryKey ? [this.step(moveKey)] : []),
-      ...this.dropColumn(column, old),
+      ...this.dropColumn(
+        column,
+        old,
+        'When that is applied, repeat any default, indexes and constraints, and release',
+      ),
     ];
   }
 
@@ -138,15 +158,17 @@ export class SafeWays extends ScriptLines {
   }
 
   requireColumn(column: string, facts: KnownColumn): SafeStep[] {
-    const fill = this.step(
-      `Release code that always sets "${column}", and fill the old rows in a script of its own`,
+    const fill = this.inPhase(
+      'background',
+      `Release code that always sets "${column}". Once all running code does, fill the old rows with inBatches`,
     );
     const require = this.nullability(column, facts, false);
     if (!this.target.hazards.checkProvesNotNull) {
       return [
         fill,
-        this.step(
-          'In a later release, at a quiet time',
+        this.inPhase(
+          'after-deploy',
+          'At a quiet time, require it',
           this.accept('set-not-null', 'all running code sets it'),
           require,
         ),
@@ -156,12 +178,14 @@ export class SafeWays extends ScriptLines {
     const condition = `${this.quote(column)} IS NOT NULL`;
     return [
       fill,
-      this.step(
-        'In a later release, add a check that skips the old rows',
+      this.inPhase(
+        'after-deploy',
+        'Add a check that skips the old rows,',
         this.call('addCheckConstraint', this.name, name, condition, { validate: false }),
       ),
-      this.step(
-        'In the next script, validate it, which blocks no one and spares NOT NULL its scan',
+      this.inPhase(
+        'after-deploy',
+        'Next validate it, which blocks no one and spares NOT NULL its scan,',
         this.call('validateConstraint', this.name, name),
         require,
         this.call('dropCheckConstraint', this.name, name),
@@ -178,9 +202,11 @@ export class SafeWays extends ScriptLines {
   }
 
   dropDefault(column: string): SafeStep[] {
-    const text = `Drop it in a later release, when all running code sets "${column}"`;
-    const accept = this.accept('drop-default', 'all running code sets it');
-    return [this.step(text, accept, this.call('setDefaultValue', this.name, column, null))];
+    return this.later(
+      'drop-default',
+      `always sets "${column}"`,
+      this.call('setDefaultValue', this.name, column, null),
+    );
   }
 
   addVolatileColumn({ name, type, defaultSql, notNull }: ColumnFacts): SafeStep[] {
@@ -189,13 +215,10 @@ export class SafeWays extends ScriptLines {
     if (defaultSql === undefined)
       return [this.step('Add a plain column, for the app or a trigger to fill', add), ...required];
     const setDefault = this.call('setDefaultValue', this.name, name, () => defaultSql);
-    const fill = `UPDATE ${this.quoted} SET ${this.quote(name)} = DEFAULT WHERE ${this.quote(name)} IS NULL`;
+    const fill = `UPDATE ${this.quoted} SET ${this.quote(name)} = DEFAULT`;
     return [
       this.step('Add the column bare, and then its default, which only new rows get', add, setDefault),
-      this.step(
-        'Fill the old rows in the next script (in batches if the table is large)',
-        this.execute(fill),
-      ),
+      this.fill('Fill the old rows', fill, `${this.quote(name)} IS NULL`),
       ...required.slice(1),
     ];
   }
@@ -250,9 +273,16 @@ export class SafeWays extends ScriptLines {
   }
 
   backfill(sql: string): SafeStep[] {
-    const code = sql.length > 500 || /\?|[$:]\d|@p\d/.test(sql) ? [] : [this.execute(sql)];
-    return [
-      this.step('Change the rows in a script of their own (in batches if the table is large)', ...code),
-    ];
+    const text = 'Change the rows';
+    if (sql.length > 500 || /\?|[$:]\d|@p\d/.test(sql))
+      return [this.inPhase('background', `${text} with inBatches,`)];
+    // Only in the plainest statement is it certain where a range can be added.
+    const [, update, where] =
+      /^((?:UPDATE|DELETE FROM) (?:(?!\bWHERE\b).)*?)(?: WHERE (.*))?$/i.exec(sql) ?? [];
+    const isPlain =
+      !/\b(SELECT|JOIN|USING|RETURNING|ORDER|LIMIT)\b|(?<!^DELETE )\bFROM\b|--|'[^']*\bWHERE\b/i.test(sql);
+    return update && isPlain
+      ? [this.fill(text, update, where)]
+      : [this.inPhase('background', `${text} (with inBatches if the table is large)`, this.execute(sql))];
   }
 }

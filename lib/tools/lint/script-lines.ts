@@ -1,11 +1,12 @@
 import { inspect } from 'node:util';
 import type { Operation } from '../../databases/operations.js';
 import { tableCalls } from '../../migrations/scripts/recording/calls.js';
+import type { Phase } from '../../migrations/scripts/script.js';
 import type { Rule, SafeStep } from './finding.js';
 import type { Target } from './target-database.js';
 
 /** An argument as a script would spell it. Options that are undefined are left out. */
-function spell(value: unknown): string {
+export function spell(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(spell).join(', ')}]`;
   if (typeof value === 'function') return `() => ${spell((value as () => unknown)())}`;
   if (typeof value !== 'object' || value === null)
@@ -68,6 +69,17 @@ export class ScriptLines {
       ? this.step(`${text} with no transaction`, '-- bcdb: no-transaction', ...lines)
       : this.step(`${text} with \`transaction = false\``, ...lines);
     return { ...step, transaction: false };
+  }
+
+  /** The same, for a script that is held. */
+  inPhase(phase: Phase, text: string, ...lines: Line[]): SafeStep {
+    const step = this.isSql
+      ? this.step(
+          `${text} in ${phase === 'background' ? 'a' : 'an'} ${phase} script`,
+          ...(lines.length > 0 ? [`-- bcdb: ${phase}`, ...lines] : []),
+        )
+      : this.step(`${text} in a script with \`phase = '${phase}'\``, ...lines);
+    return { ...step, phase };
   }
 
   private indexCall(operation: Operation<'addIndex' | 'dropIndex'>): Line {

@@ -8,7 +8,7 @@ import { byPosition, listIds } from '../../migrations/scripts/script.js';
 import { ConnectionError } from '../../support/errors.js';
 import { newWork } from '../project/new-work.js';
 import { checkDrift } from './drift.js';
-import { checkLateOrder, type LateOrder, namedOrder, pendingOrder } from './late-order.js';
+import { checkLateOrder, heldOrder, type LateOrder, namedOrder, pendingOrder } from './late-order.js';
 import { readingSelected } from './read-selected.js';
 import type { Report } from './report.js';
 import { runRoundTrips } from './round-trip.js';
@@ -42,11 +42,11 @@ async function lookAtSelected(
   }
 }
 
-function distinctOrders(named: LateOrder, pending: LateOrder): LateOrder[] {
-  const areSame = named.scripts.every((script, index) => script === pending.scripts[index]);
-  return (areSame && named.late.length > 0 ? [named] : [named, pending]).filter(
-    ({ late }) => late.length > 0,
-  );
+function distinctOrders(...orders: LateOrder[]): LateOrder[] {
+  const late = orders.filter((order) => order.late.length > 0);
+  const isLike = (left: LateOrder) => (right: LateOrder) =>
+    left.scripts.every((script, index) => script === right.scripts[index]);
+  return late.filter((order) => late.find(isLike(order)) === order);
 }
 
 /** Checks the scripts on a scratch database, which it always removes. The selected database is only read. */
@@ -61,7 +61,7 @@ export async function verify(
   let runner: ScratchRunner | undefined;
 
   async function check(signal: AbortSignal): Promise<Report> {
-    const setup = { ...given, signal };
+    const setup = { ...given, signal, rehearsesBatches: true };
     runner = new ScratchRunner(setup, scratch);
     const drifted = drift ? await checkDrift(setup, runner, history) : undefined;
     const findings = drifted ? [drifted] : [];
@@ -69,7 +69,7 @@ export async function verify(
 
     const usual = await runRoundTrips(runner, work, setup.logger);
     findings.push(...usual.findings);
-    const orders = distinctOrders(named, pendingOrder(setup, history));
+    const orders = distinctOrders(named, await heldOrder(setup, work.checked), pendingOrder(setup, history));
     for (const order of orders) {
       setup.logger.log(`Running ${listIds(order.late)} after later scripts`);
       const finding = await checkLateOrder(runner, order, usual);

@@ -8,7 +8,7 @@ export class Mouse {
   @Column('varchar', { length: 100 })
   name!: string;
 
-  @Column('varchar', { length: 100, nullable: true })
+  @Column('varchar', { name: 'strain_name', length: 100, nullable: true })
   strain!: string | null;
 
   @Column('integer', { name: 'cage_id', nullable: true })

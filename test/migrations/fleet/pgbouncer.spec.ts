@@ -1,52 +1,22 @@
-import pg from 'pg';
 import { indexes, values } from '../../support/catalog.js';
-import { daemon, describeWith, findProgram, serverDir, unprivileged } from '../../support/daemon.js';
+import { describePgbouncer, queryAt, usePgbouncer } from '../../support/pgbouncer.js';
 import { usePostgres } from '../../support/postgres.js';
-import { freePort, startBcdb, until } from '../../support/process.js';
+import { startBcdb, until } from '../../support/process.js';
 import { loggingMigrator, migratorOf } from '../../support/scripts.js';
 import { tempDir } from '../../support/temp.js';
-import { password } from '../../support/test-database.js';
 import { failures, mark, marks, race, range, runReplica, sleepers, sleepSql } from './support.js';
 
-describeWith('pgbouncer')('PgBouncer in transaction mode', () => {
+describePgbouncer('PgBouncer in transaction mode', () => {
   const server = usePostgres();
 
   describe.each([1, 4])('with a pool of %i', (size) => {
-    let bouncer, port, db, url;
-
-    async function throughPool(sql, target = url) {
-      const client = new pg.Client(target);
-      await client.connect();
-      return (await client.query(sql).finally(() => client.end())).rows;
-    }
-
-    beforeAll(async () => {
-      port = await freePort();
-      const settings = `listen_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users.txt`;
-      const dir = serverDir({
-        'users.txt': `"keeper" "${password}"\n`,
-        'pool.ini': `[databases]\n* = host=127.0.0.1 port=${server.port}\n[pgbouncer]\n${settings}\npool_mode = transaction\ndefault_pool_size = ${size}\nserver_round_robin = 1\n`,
-      });
-      const isReady = () =>
-        throughPool(
-          'SELECT 1',
-          `postgres://keeper:${encodeURIComponent(password)}@127.0.0.1:${port}/postgres`,
-        );
-      bouncer = daemon({
-        dir,
-        command: findProgram('pgbouncer'),
-        args: ['pool.ini'],
-        options: unprivileged,
-        isReady,
-        stopSignal: 'SIGKILL',
-      });
-      await bouncer.start();
-    });
-    afterAll(() => bouncer?.remove());
+    const pool = usePgbouncer(server, size);
+    let db, url;
+    const throughPool = (sql) => queryAt(url, sql);
 
     beforeEach(async () => {
       db = { ...(await server.createDatabase()), kind: 'postgresql' };
-      url = db.url.replace(`:${server.port}/`, `:${port}/`);
+      ({ url } = pool.leadTo(db));
       await db.query('CREATE TABLE probe (n integer)');
     });
 

@@ -22,9 +22,9 @@ async function followAdvice(adapter, rule, body, byHand = '', inSql = false) {
   const unsafe = inSql ? { '003_unsafe.up.sql': body } : { '003_unsafe.ts': script('Unsafe', body) };
   const { findings } = await lintFiles({ ...start, ...unsafe }, adapter);
   expect(findings.map((finding) => finding.rule)).toEqual([rule]);
-  const steps = findings[0].safeWay.map(({ code, transaction }, index) => {
+  const steps = findings[0].safeWay.map(({ code, transaction, phase }, index) => {
     if (inSql) return [`01${index}_step.up.sql`, code?.join('\n') ?? byHand];
-    const fields = transaction === false ? 'transaction = false;' : '';
+    const fields = `${transaction === false ? 'transaction = false;' : ''}${phase ? `phase = '${phase}';` : ''}`;
     return [`01${index}_step.ts`, script('Step', code?.join('\n') ?? raw(byHand), fields)];
   });
   return { ...start, ...Object.fromEntries(steps) };

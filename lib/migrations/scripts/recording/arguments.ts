@@ -31,7 +31,7 @@ export const flag: Reader<boolean> = (value, what) => {
   return value;
 };
 
-const atLeast =
+export const atLeast =
   (least: number): Reader<number> =>
   (value, what) => {
     if (!Number.isSafeInteger(value) || (value as number) < least)

@@ -34,10 +34,17 @@ const formsFor = (kind: Exact['kind'], text: Exact['text'] | null): Forms =>
  * carries its own note. A string, number, boolean or null is known by its row, or else by being the only one like it.
  */
 export class ReadValues {
-  private readonly rows = new WeakSet<object>();
-  private readonly nonFinite = new Set<number>();
-  /** By value and kind, its text, or null if it had several. */
-  private readonly texts = new Map<string, Partial<Record<Exact['kind'], Exact['text'] | null>>>();
+  constructor(
+    private readonly rows = new WeakSet<object>(),
+    private readonly nonFinite = new Set<number>(),
+    /** By value and kind, its text, or null if it had several. */
+    private readonly texts = new Map<string, Partial<Record<Exact['kind'], Exact['text'] | null>>>(),
+  ) {}
+
+  /** For one batch, whose values are forgotten with it. */
+  copy(): ReadValues {
+    return new ReadValues(this.rows, this.nonFinite, new Map(this.texts));
+  }
 
   remember(rows: readonly Row[]): void {
     for (const row of rows) {
@@ -45,7 +52,7 @@ export class ReadValues {
       for (const value of Object.values(row))
         if (typeof value === 'number' && !Number.isFinite(value)) this.nonFinite.add(value);
       for (const { value, kind, text } of noteOn(row).row?.values() ?? []) {
-        const known = this.texts.get(keyOf(value)) ?? {};
+        const known = { ...this.texts.get(keyOf(value)) };
         // The script may mean SQL's null, or the JSON that a string spells.
         const isAmbiguous =
           kind === 'json' && (value === null || (typeof value === 'string' && isJsonText(value)));

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promiseHooks } from 'node:v8';
 
 // Work that never ends, such as an HTTP client's idle connection, looks the same as a slow forgotten call.
@@ -9,7 +9,7 @@ export class UnfinishedWork {
   private readonly own = new WeakSet<Promise<unknown>>();
   private readonly unsettled = new Set<Promise<unknown>>();
   private isInScript = false;
-  private hasMadeAny = false;
+  hasMadeAny = false;
 
   readonly stop = promiseHooks.createHook({
     init: (promise) => {
@@ -33,11 +33,10 @@ export class UnfinishedWork {
     }
   }
 
-  /** Gives what is unsettled the time to make its calls. */
-  async waitUnless(hasFailed: () => boolean): Promise<void> {
+  /** Gives what is unsettled the time to make its calls, and says whether all of it ended. */
+  async waitUnless(hasFailed: () => boolean): Promise<boolean> {
     const deadline = Date.now() + patienceMs;
-    // A turn also lets Node report a rejection that nothing handles.
-    if (this.hasMadeAny) await nextTurn();
     while (this.unsettled.size > 0 && !hasFailed() && Date.now() < deadline) await sleep(5);
+    return this.unsettled.size === 0;
   }
 }

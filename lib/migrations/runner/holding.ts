@@ -1,0 +1,70 @@
+import type { ListedTable } from '../../databases/database.js';
+import type { Dialect } from '../../databases/dialect.js';
+import { ScriptError } from '../../support/errors.js';
+import { hasOtherName } from '../history/examine-applied.js';
+import { hashOf, type Holds, holdsIn, isDue } from '../history/holds.js';
+import { type History, isPartial } from '../history/read-history.js';
+import { isUnwritten } from '../history/unwritten.js';
+import type { MigrationSetup } from '../migration-setup.js';
+import { phaseOf } from '../scripts/directives.js';
+import { byPosition, type Step } from '../scripts/script.js';
+
+interface Standing {
+  setup: MigrationSetup;
+  dialect: Dialect;
+  history: History;
+}
+
+/** No code can be running on such a database, so nothing needs to be held. */
+export const isNewDatabase = async (
+  history: History,
+  tables: () => Promise<ListedTable[]>,
+): Promise<boolean> =>
+  history.size === 0 && (await tables()).every(({ isHistory, isOnPath }) => isHistory || !isOnPath);
+
+/** Another script would resume from the first one's position. */
+function refuseReplaced({ history }: Standing, steps: readonly Step[]): void {
+  for (const { script } of steps) {
+    const row = history.get(script.id);
+    if (row?.held && isPartial(row) && !script.migration && hasOtherName(script, row))
+      throw new ScriptError(
+        `Script ${script.id} is "${script.name}" (${script.file}), but the database has begun another under that number: "${row.name}". ` +
+          `Give the name or the number back, or to start over run \`bcdb repair ${script.id} --as pending\`.`,
+      );
+  }
+}
+
+/** Splits a plan into the steps to run now, and the scripts to hold afresh once those have succeeded. */
+export async function splitByPhase(
+  standing: Standing,
+  steps: readonly Step[],
+): Promise<{ now: Step[]; toHold: Holds }> {
+  const { setup, history } = standing;
+  const [now, toHold]: [Step[], Holds] = [[], new Map()];
+  refuseReplaced(standing, steps);
+  if (setup.runsHeld === 'all') return { now: [...steps], toHold };
+  const holds = await holdsIn(setup, history);
+  const due = steps.filter(({ script, direction }) => {
+    const hold = holds.get(script);
+    return direction === 'up' && hold && isDue(setup, hold);
+  });
+  if (setup.runsHeld === 'background') return { now: due, toHold };
+
+  const release = [...history.values()].reduce(
+    (highest, row) => Math.max(highest, row.release),
+    setup.scripts.at(-1)?.release ?? 0,
+  );
+  for (const step of steps) {
+    const { script, direction } = step;
+    // One that began as an ordinary script must be finished as one. One that doesn't load fails when its turn comes.
+    const mayWait = direction === 'up' && !due.includes(step) && history.get(script.id)?.state !== 'applying';
+    const phase = mayWait
+      ? (holds.get(script)?.phase ?? (await phaseOf(script).catch(() => undefined)))
+      : undefined;
+    const isNeeded = phase === 'background' && due.some((later) => byPosition(script, later.script) < 0);
+    if (!phase || isNeeded || (!holds.has(script) && (await isUnwritten(setup, standing, script))))
+      now.push(step);
+    else if (!holds.has(script)) toHold.set(script, { phase, release, hash: hashOf(script) });
+  }
+  return { now, toHold };
+}
