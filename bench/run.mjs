@@ -158,11 +158,9 @@ async function rolling() {
   for (const name of flags.on?.split(',') ?? Object.keys(servers)) {
     await servers[name](async (server) => {
       const results = {};
-      for (const each of ['roll', 'backfill', 'plainUpdate', 'alone'])
+      for (const each of ['roll', 'backfill', 'plainUpdate', 'alone', 'boots'])
         results[each] = await scenarios[each](server, rows);
-      const { roll, backfill, plainUpdate: plain, alone } = results;
-      const boots = (part) =>
-        ratio(...[backfill, plain].map((run) => median(run.boots.map((boot) => boot[part]))));
+      const { roll, backfill, plainUpdate: plain, alone, boots } = results;
       const faults = ({ failures, lost, unconverted }) =>
         `${failures.length} failed, ${lost} lost, ${unconverted} unconverted`;
       console.log(`${name}, ${rows} rows: inBatches / one UPDATE`);
@@ -172,8 +170,7 @@ async function rolling() {
         p99: ratio(backfill.p99, plain.p99),
         faults: `${faults(backfill)} / ${faults(plain)}`,
         'time alone': ratio(alone.batchesMs, alone.plainMs),
-        'boot, whole': boots('wholeMs'),
-        'boot, database': boots('databaseMs'),
+        'boot with / without': ratio(median(boots.held), median(boots.without)),
       });
       for (const run of [roll, backfill].filter(
         (each) => each.failures.length + each.lost + each.unconverted > 0,

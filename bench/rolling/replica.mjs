@@ -41,10 +41,8 @@ export class Replica {
     return this.lines.find(({ text }) => text.includes(part))?.at;
   }
 
-  /** From the start of the process, and the part from choosing the database to TypeORM's being connected. */
-  get boot() {
-    const wholeMs = this.timeOf('Listening on') - this.started;
-    return { wholeMs, databaseMs: this.timeOf('TypeOrmCoreModule dependencies') - this.timeOf('Using ') };
+  get bootMs() {
+    return this.timeOf('Listening on') - this.started;
   }
 
   /** As a load balancer would: after its last request. */

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { randomInt } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +11,7 @@ import { Traffic } from './traffic.mjs';
 
 const replicaCount = 4;
 const mostKills = 3;
+const bootRounds = 7;
 const cli = join(import.meta.dirname, '../../dist/esm/lib/cli/bcdb.js');
 const node = (args, options) =>
   promisify(execFile)(process.execPath, args, { maxBuffer: Infinity, ...options });
@@ -49,7 +50,7 @@ async function onColony(server, rows, work) {
       return replica;
     };
     const bcdb = (...args) => node([cli, ...args], { cwd: current, env });
-    return await work({ url, before, current, traffic, start, bcdb });
+    return await work({ url, before, current, traffic, start, bcdb, folder });
   } finally {
     await Promise.all([traffic.stop(), ...Array.from(Replica.running, (replica) => replica.kill())]);
     await drop();
@@ -115,7 +116,7 @@ export const roll = (server, rows) =>
     };
   });
 
-/** Times boots, and then the filling of the column by `fill`, beside four replicas of release 4 under load. */
+/** Times the filling of the column by `fill`, beside four replicas of release 4 under load. */
 function underLoad(server, rows, prepare, fill) {
   return onColony(server, rows, async (colony) => {
     const { url, current, traffic, start, bcdb } = colony;
@@ -130,12 +131,10 @@ function underLoad(server, rows, prepare, fill) {
     const ms = await fill(colony, from);
     const to = performance.now();
     await traffic.stop();
-    const boots = traffic.replicas.slice(1).map(({ boot }) => boot);
     return {
       ms,
       p99: traffic.p99(from, to),
       failures: traffic.failures,
-      boots,
       ...(await losses(url, traffic)),
     };
   });
@@ -149,22 +148,46 @@ export const plainUpdate = (server, rows) =>
     async ({ url }) => (await query(url, 'UPDATE mice SET strain_name = strain')).ms,
   );
 
-/** The script has its turn while the later replicas boot, but begins its walk only when they are all under load. */
+/** Makes the script begin its walk only once the file `gate` is there. */
+function gated(script, gate) {
+  const wait = `while (!process.getBuiltinModule('fs').existsSync(${JSON.stringify(gate)})) await new Promise((done) => setTimeout(done, 10));`;
+  writeFileSync(script, readFileSync(script, 'utf8').replace('await this.inBatches', `${wait} $&`));
+}
+
 export const backfill = (server, rows) =>
-  underLoad(
-    server,
-    rows,
-    (script, gate) => {
-      const wait = `while (!process.getBuiltinModule('fs').existsSync(${JSON.stringify(gate)})) await new Promise((done) => setTimeout(done, 10));`;
-      writeFileSync(script, readFileSync(script, 'utf8').replace('await this.inBatches', `${wait} $&`));
-    },
-    async ({ current, traffic }, from) => {
-      writeFileSync(join(current, 'gate'), '');
-      const end = () => traffic.replicas.map((replica) => replica.timeOf('up 4-2 ')).find(Boolean);
-      await until(end);
-      return end() - from;
-    },
-  );
+  underLoad(server, rows, gated, async ({ current, traffic }, from) => {
+    writeFileSync(join(current, 'gate'), '');
+    const end = () => traffic.replicas.map((replica) => replica.timeOf('up 4-2 ')).find(Boolean);
+    await until(end);
+    return end() - from;
+  });
+
+/** Boots with and without the held scripts, in turns, while a replica is at a backfill that rests between its batches. */
+async function timeBoots({ current, without, start, traffic }) {
+  const script = join(current, 'db/migrate/004_algernon/002_fill_strain_name.ts');
+  writeFileSync(script, readFileSync(script, 'utf8').replace(/size: [\d_]+/, 'size: 100, pauseMs: 100'));
+  const worker = await start(current);
+  await until(() => worker.timeOf('4-2 mice:'));
+  const boots = { held: [], without: [] };
+  for (let round = 0; round < bootRounds; round++) {
+    for (const [name, app] of Object.entries({ held: current, without })) {
+      await start(app);
+      const replica = traffic.replicas.pop();
+      boots[name].push(replica.bootMs);
+      await replica.stop();
+    }
+  }
+  if (worker.timeOf('up 4-2 ')) throw new Error('The backfill ended before the boots did');
+  return boots;
+}
+
+export const boots = (server, rows) =>
+  onColony(server, Math.min(rows, 50_000), (colony) => {
+    const without = copySample(colony.folder('without'));
+    const release = join(without, 'db/migrate/004_algernon');
+    for (const name of readdirSync(release).slice(1)) rmSync(join(release, name));
+    return timeBoots({ ...colony, without });
+  });
 
 /** With no load, no trigger and a narrow table, where what a batch costs shows most. */
 export async function alone(server, rows) {

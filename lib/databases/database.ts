@@ -98,6 +98,8 @@ export interface Session extends Queryable {
   readonly needsSavepoints?: boolean;
   /** Whether a whole transaction may be given to `run` while an earlier one is still unanswered. */
   readonly pipelines?: boolean;
+  /** Between two batches: how long to rest now, where other writers would otherwise never get their turn. */
+  breakMs?(): Promise<number>;
   /** Does nothing outside a transaction. */
   rollback(): Promise<void>;
   /** Asks the server to stop the running statement. Never throws. */

@@ -8,7 +8,7 @@ export type BarLogger = MigrationLogger & { [drawsBar]?: (share: number, text: s
 
 const [firstLineGapMs, longestLineGapMs, barGapMs] = [1000, 60_000, 100];
 
-const counted = (count: number): string => count.toLocaleString('en-US');
+const counted = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
 /** The total is an estimate, so only the end says 100. */
 export const percentOf = ({ rows, totalRows }: BatchProgress): number =>

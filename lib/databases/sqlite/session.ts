@@ -5,6 +5,7 @@ import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import { runEach, SqlFailure } from '../sql-failure.js';
 import { attempt } from './attempt.js';
+import { Breaks } from './breaks.js';
 import { Counters } from './counters.js';
 import { FileLock } from './lock.js';
 import { withQuotedText } from './quoted-text.js';
@@ -22,6 +23,7 @@ export class SqliteSession implements Session {
   private readonly lock: FileLock;
   readonly needsSavepoints = true;
   private readonly counters: Counters;
+  private readonly breaks: Breaks;
   private restoreConnection?: () => void;
   /** Whether the script may have changed the connection: its pragmas, temporary objects or attached files. */
   private isTouched = false;
@@ -39,6 +41,7 @@ export class SqliteSession implements Session {
   ) {
     this.lock = new FileLock(Driver, file, options.table);
     this.counters = new Counters(file);
+    this.breaks = new Breaks(file);
   }
 
   tableName(name: string): string {
@@ -210,6 +213,10 @@ export class SqliteSession implements Session {
     if (begin && !isOnlyHistory) await open();
     await runEach(statements, (sql) => this.send(sql, this.exec));
     await (history ? this.asRunner(end) : end());
+  }
+
+  breakMs(): Promise<number> {
+    return attempt(() => this.breaks.dueMs());
   }
 
   rollback(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Statement } from '../../databases/dialect.js';
 import type { Row } from '../../databases/queryable.js';
+import { unlessRefused } from '../../databases/sql-failure.js';
 import { decodeKey, encodeKey, type Key, KeyRanges } from '../../databases/sql/key-ranges.js';
 import { ScriptError } from '../../support/errors.js';
 import { ProgressReport } from '../batch-progress.js';
@@ -16,8 +17,6 @@ import type { Run } from './run.js';
 
 // A pause is taken in pieces of this length, so that it can give way.
 const longestRestMs = 100;
-// SQLite's waiting writers don't queue, but try again after about a quarter of the time that they have waited, or 100 ms.
-const longestStretchMs = 100;
 
 export async function refuseCommitting({ session }: Run, statement: Statement): Promise<void> {
   if (await session.canRollBack(statement.sql)) return;
@@ -30,7 +29,6 @@ export class BatchWalk {
   /** Where the walk will be once the batch that is out has committed. */
   private ahead?: WalkPosition;
   private isRehearsed = false;
-  private restedAt = performance.now();
   private readonly report: ProgressReport;
 
   static async start(
@@ -106,17 +104,15 @@ export class BatchWalk {
   }
 
   private async standBack(): Promise<void> {
-    const { setup, history, turn } = this.run;
-    const workedMs = performance.now() - this.restedAt;
-    const owedMs =
-      setup.database.blocksProcess && workedMs >= longestStretchMs ? Math.min(workedMs / 4, 100) + 2 : 0;
-    const pauseMs = Math.max(this.walk.pauseMs, owedMs);
+    const { setup, session, history, turn } = this.run;
+    // It is refused only while another is writing, who has had its turn then.
+    const breakMs = session.breakMs && (await unlessRefused(session.breakMs()));
+    const pauseMs = Math.max(this.walk.pauseMs, breakMs ?? 0);
     const until = performance.now() + pauseMs;
     const givesWay = isInBackground(history.rows.get(this.script.id));
     do {
       if (pauseMs > 0) await rest(setup, Math.min(Math.ceil(until - performance.now()), longestRestMs));
       if (givesWay) await turn?.giveWayIfAsked();
     } while (performance.now() < until);
-    if (owedMs > 0) this.restedAt = performance.now();
   }
 }

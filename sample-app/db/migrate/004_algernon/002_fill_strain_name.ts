@@ -4,7 +4,7 @@ export default class FillStrainName extends Migration {
   phase = 'background';
 
   async up(): Promise<void> {
-    await this.inBatches('mice', { size: 5000 }, async ({ first, last }) => {
+    await this.inBatches('mice', { size: 10_000 }, async ({ first, last }) => {
       await this.query('UPDATE mice SET strain_name = strain WHERE id BETWEEN ? AND ?', [first, last]);
     });
   }
