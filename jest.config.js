@@ -23,5 +23,7 @@ export default {
   testTimeout: 120_000,
   // Most of a suite's time is spent waiting for servers and child processes.
   maxWorkers: availableParallelism() + 1,
+  // Each suite leaves its modules in the worker, and a large process is slow to fork and to collect.
+  workerIdleMemoryLimit: '400MB',
   maxConcurrency: 30,
 };

@@ -45,10 +45,11 @@ export async function bringUpToDate(
       ifUpToDate(setup, connection, mode),
     );
   return withConnection(setup, { readOnly: mode === 'check', patient: true }, async (connection) => {
-    const result = await ifUpToDate(setup, connection, mode);
+    const ifDone = (): Promise<MigrationResult | undefined> => ifUpToDate(setup, connection, mode);
+    const result = await ifDone();
     if (result) return result;
     if (mode === 'check')
       return (await import('./runner/check-and-wait.js')).refusePending(setup, connection);
-    return (await import('./runner/index.js')).applyPending(setup, connection);
+    return (await import('./runner/index.js')).applyPending(setup, connection, ifDone);
   });
 }

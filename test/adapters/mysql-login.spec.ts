@@ -9,7 +9,7 @@ const eachClient = describe.each(Object.entries(mysqlClients));
 const cipher = `SELECT variable_value FROM performance_schema.session_status WHERE variable_name = 'Ssl_cipher'`;
 
 describeFlavour('MySQL')('a user who has not logged in to MySQL before', () => {
-  const server = useMysql('MySQL');
+  const server = useMysql('MySQL', { flags: () => ['--performance-schema=ON'] });
   const entryWith = async (keys) => selectorOf({ ...(await server.createDatabase()).entry, ...keys });
 
   eachClient('through %s', (_, open) => {

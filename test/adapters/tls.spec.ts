@@ -215,6 +215,7 @@ describeWith('openssl')('TLS', () => {
         `--ssl-ca=${dir}/ca.crt`,
         `--ssl-cert=${dir}/server.crt`,
         `--ssl-key=${dir}/server.key`,
+        '--performance-schema=ON',
       ],
     });
     beforeAll(async () => {

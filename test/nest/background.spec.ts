@@ -11,7 +11,7 @@ import {
   startApp,
   version,
 } from '../migrations/busy-tables/support.js';
-import { sleepers } from '../migrations/fleet/support.js';
+import { runReplica, sleepers } from '../migrations/fleet/support.js';
 import { values } from '../support/catalog.js';
 import { usePostgres } from '../support/postgres.js';
 import { until } from '../support/process.js';
@@ -103,9 +103,29 @@ it('gives way during a pause, and so does --after-deploy', async () => {
   expect(await hits(db)).toEqual([1]);
 });
 
-it('lets go of a batch that meets a locked row, whatever it has read', async () => {
+it("doesn't keep a boot waiting that was in line for the lock when a long background statement got it", async () => {
+  const files = {
+    '2/1_slow.up.sql': '-- bcdb: background\nSELECT pg_sleep(600)',
+    '2/2_a.up.sql': 'SELECT pg_sleep(2)',
+  };
+  const code = await nextVersion(db, files);
+  const first = bootOf(code);
+  await until(async () => (await sleepers(db)).length > 0);
+  const late = await runReplica({ url: db.url, dir: code.dir, waitTimeoutMs: 30_000 });
+  afterTest(() => late.child.kill('SIGKILL'));
+  await until(() => late.output.stdout.includes('Waiting for'));
+  late.child.kill('SIGSTOP');
+  await first;
+  await until(async () => (await sleepers(db)).length > 0);
+  late.child.kill('SIGCONT');
+  expect(await late.done).toMatchObject({ code: 0 });
+  expect(await sleepers(db)).toHaveLength(1);
+});
+
+it('lets go of a batch that meets a locked row, whatever it has read, and gives way meanwhile', async () => {
   const reads = `await this.query('SELECT hits FROM mice'); await this.query('UPDATE mice SET old = 1 WHERE id = 900 AND ? > 1', [first]);`;
-  const code = await nextVersion(db, { '2/1_fill.mjs': backfill({ then: reads }) });
+  const files = { '2/1_fill.mjs': backfill({ then: reads }) };
+  const code = await nextVersion(db, files);
   const user = new pg.Client(db.url);
   await user.connect();
   afterTest(() => user.end());
@@ -113,6 +133,7 @@ it('lets go of a batch that meets a locked row, whatever it has read', async () 
   await bootOf(code, { lockTimeoutMs: 50 });
   await until(() => logged.some((line) => line.includes('retry 1 of')));
   await db.query(`SET lock_timeout = '5s'; UPDATE mice SET hits = hits + 10 WHERE id = 121`);
+  await version(db, { ...files, '2/2_a.up.sql': 'SELECT 1' }, { waitTimeoutMs: 20_000 }).migrate();
   await user.query('COMMIT');
   await until(async () => (await code.states()).includes('2-1 applied'));
   expect(await hits(db)).toEqual([1, 11]);

@@ -13,7 +13,7 @@ const hosts = [
 
 /**
  * Runs one suite on SQLite, PostgreSQL, MariaDB and MySQL. It gets `kind` (sqlite, postgresql or mysql),
- * `createDatabase` and the `server`. With `bothDrivers`, MariaDB is reached through both drivers, and in a soak MySQL too. With
+ * `createDatabase` and the `server`. With `bothDrivers`, MariaDB is reached through its own driver, and in a soak each through both. With
  * `asHosted` the last two are also run with unusual settings, once through the second driver; a flavour's name limits that to it.
  */
 export function eachDatabase(suite, { bothDrivers = true, asHosted = false, pooled = false } = {}) {
@@ -25,7 +25,8 @@ export function eachDatabase(suite, { bothDrivers = true, asHosted = false, pool
   describe('PostgreSQL', () => on(usePostgres({ pooled })));
   eachMysql('%s', (flavour) => {
     const server = useMysql(flavour);
-    for (const driver of bothDrivers && (server.isMariadb || isSoak) ? ['mysql2', 'mariadb'] : ['mysql2']) {
+    const own = bothDrivers && server.isMariadb ? 'mariadb' : 'mysql2';
+    for (const driver of bothDrivers && isSoak ? ['mysql2', 'mariadb'] : [own]) {
       describe(`through ${driver}`, () => on(server, driver));
     }
   });

@@ -21,10 +21,10 @@ const flavours = {
       [...common, '--auth-root-authentication-method=normal', '--skip-test-db'],
     ],
   },
-  // As it comes, with TLS, caching_sha2_password, GTIDs and a binary log. Its second port is all that is turned off.
+  // As it comes, with TLS, caching_sha2_password, GTIDs and a binary log. Its instruments would take a third of its time.
   MySQL: {
     program: findMysqlProgram('mysqld'),
-    flags: ['--mysqlx=OFF', '--secure-file-priv=NULL'],
+    flags: ['--mysqlx=OFF', '--secure-file-priv=NULL', '--performance-schema=OFF'],
     install: (program, common) => [program, [...common, '--initialize-insecure']],
   },
 };

@@ -1,8 +1,10 @@
 import { cpSync } from 'node:fs';
+import { join } from 'node:path';
 import { indexes, tables, values } from '../support/catalog.js';
 import { eachDatabase } from '../support/each-database.js';
 import { bcdb } from '../support/process.js';
 import { filesIn, projectWith } from '../support/projects.js';
+import { writeFiles } from '../support/temp.js';
 import { releases, restore } from './releases.js';
 
 const ids = ['0-1', '0-2', '1-1', '1-2', '1-3', '2-1', '2-2', '2-3', '2-4', '2-5', '2-6', '3-1', '3-2'];
@@ -23,9 +25,9 @@ eachDatabase(
         const db = await restore(server, fixtures, name);
         const run = (...args) => bcdb([...args, '--url', db.url, '--dir', dir], { cwd, env: { TZ: 'UTC' } });
         async function states() {
-          const { stdout, stderr } = await run('status', '--json');
-          expect(stderr).toBe('');
-          return JSON.parse(stdout).scripts.map(({ id, state }) => `${id} ${state}`);
+          const { code, stdout, stderr } = await run('status');
+          expect([code, stderr]).toEqual([0, expect.not.stringContaining('warning')]);
+          return [...stdout.matchAll(/^(\S+) +(\S+)/gm)].map(([, id, state]) => `${id} ${state}`);
         }
         return { db, run, states };
       }
@@ -43,6 +45,19 @@ eachDatabase(
             });
           expect(await values(db, 'SELECT script FROM runs ORDER BY script')).toEqual(notedRuns);
           expect(await history()).toEqual(before);
+        });
+
+        it('takes held scripts with no change to its table or its rows', async () => {
+          const later = { 'with-held/4/1_drop.up.sql': '-- bcdb: after-deploy\nDROP TABLE runs' };
+          cpSync(join(cwd, 'app/db/migrate'), join(cwd, 'with-held'), { recursive: true });
+          writeFiles(cwd, later);
+          const { db, run } = await open('applied', 'with-held');
+          const history = () => db.query('SELECT * FROM bcdb_migrations ORDER BY applied_order');
+          const before = await history();
+          expect((await run('migrate')).stderr).toContain('held 4-1');
+          const after = await history();
+          expect([after.slice(0, -1), Object.keys(after.at(-1))]).toEqual([before, Object.keys(before[0])]);
+          expect(steps(await run('migrate', '--after-deploy'))).toEqual(['up 4-1']);
         });
 
         it('can be reverted, in the reverse of the order it was applied in', async () => {

@@ -39,7 +39,7 @@ export const where = ({ release, number }: Position): string =>
 /** The row that lists the tables which a first run must leave alone, once that run has been refused part-way. */
 const protectedTables: Subject = { id: '-1-0', release: -1, number: 0, name: 'protected tables' };
 
-/** The row that is there while the lock's holder would give way. Whoever wants the lock deletes it. */
+/** The row that is there while the lock's holder would give way. Whoever wants the lock marks it. */
 export const turnNote: Subject = { id: '-1-1', release: -1, number: 1, name: 'background turn' };
 
 /** In ASCII, which any character set keeps. */

@@ -28,9 +28,6 @@ export interface HistoryRow extends Position {
 export const isPartial = (row: HistoryRow | undefined): boolean =>
   row?.state === 'applying' || row?.state === 'reverting' || (row?.held !== undefined && hasBegun(row.held));
 
-export const isInBackground = (row: HistoryRow | undefined): boolean =>
-  row?.held?.hold?.phase === 'background';
-
 /** By script id. */
 export type History = Map<string, HistoryRow>;
 

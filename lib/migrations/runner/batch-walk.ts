@@ -5,7 +5,6 @@ import { decodeKey, encodeKey, type Key, KeyRanges } from '../../databases/sql/k
 import { ScriptError } from '../../support/errors.js';
 import { ProgressReport } from '../batch-progress.js';
 import type { WalkPosition } from '../history/progress.js';
-import { isInBackground } from '../history/read-history.js';
 import { dialectOf } from '../migration-setup.js';
 import type { Walk } from '../scripts/recording/recorder.js';
 import type { Script } from '../scripts/script.js';
@@ -14,9 +13,6 @@ import { blame } from './failure.js';
 import type { LockRetries } from './lock-timeout-retry.js';
 import { rest, stopIfInterrupted } from './poll.js';
 import type { Run } from './run.js';
-
-// A pause is taken in pieces of this length, so that it can give way.
-const longestRestMs = 100;
 
 export async function refuseCommitting({ session }: Run, statement: Statement): Promise<void> {
   if (await session.canRollBack(statement.sql)) return;
@@ -104,15 +100,11 @@ export class BatchWalk {
   }
 
   private async standBack(): Promise<void> {
-    const { setup, session, history, turn } = this.run;
+    const [{ setup, session }, turn] = [this.run, this.run.turnAt?.(this.script)];
     // It is refused only while another is writing, who has had its turn then.
     const breakMs = session.breakMs && (await unlessRefused(session.breakMs()));
     const pauseMs = Math.max(this.walk.pauseMs, breakMs ?? 0);
-    const until = performance.now() + pauseMs;
-    const givesWay = isInBackground(history.rows.get(this.script.id));
-    do {
-      if (pauseMs > 0) await rest(setup, Math.min(Math.ceil(until - performance.now()), longestRestMs));
-      if (givesWay) await turn?.giveWayIfAsked();
-    } while (performance.now() < until);
+    if (turn) await turn.rest(pauseMs);
+    else if (pauseMs > 0) await rest(setup, pauseMs);
   }
 }

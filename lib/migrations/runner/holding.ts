@@ -7,7 +7,9 @@ import { type History, isPartial } from '../history/read-history.js';
 import { isUnwritten } from '../history/unwritten.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import { phaseOf } from '../scripts/directives.js';
-import { byPosition, type Step } from '../scripts/script.js';
+import { byPosition, listIds, type Script, type Step } from '../scripts/script.js';
+import type { Run } from './run.js';
+import { Turn } from './turn.js';
 
 interface Standing {
   setup: MigrationSetup;
@@ -20,7 +22,8 @@ export const isNewDatabase = async (
   history: History,
   tables: () => Promise<ListedTable[]>,
 ): Promise<boolean> =>
-  history.size === 0 && (await tables()).every(({ isHistory, isOnPath }) => isHistory || !isOnPath);
+  history.size === 0 &&
+  (await tables()).every(({ isHistory, isOnPath, isSetApart }) => isHistory || !isOnPath || isSetApart);
 
 /** Another script would resume from the first one's position. */
 function refuseReplaced({ history }: Standing, steps: readonly Step[]): void {
@@ -67,4 +70,29 @@ export async function splitByPhase(
     else if (!holds.has(script)) toHold.set(script, { phase, release, hash: hashOf(script) });
   }
   return { now, toHold };
+}
+
+/** Runs the steps through `work`, so that it gives way while it is at a script that is held for the background. */
+export async function givingWay<Result>(
+  run: Run,
+  steps: readonly Step[],
+  work: (run: Run) => Promise<Result>,
+): Promise<Result> {
+  const { setup, session, history } = run;
+  const background = steps
+    .map(({ script }) => script)
+    .filter(({ id }) => history.rows.get(id)?.held?.hold?.phase === 'background');
+  if (background.length === 0) return work(run);
+  if (setup.runsHeld === 'background') setup.logger.log(`Running ${listIds(background)} in the background`);
+  const turn = new Turn(setup, session);
+  await history.noteTurn(true);
+  try {
+    return await work({
+      ...run,
+      turnAt: (script: Script) => (background.includes(script) ? turn : undefined),
+    });
+  } finally {
+    // A note that stays is removed by the lock's next holder.
+    await history.noteTurn(false).catch(() => undefined);
+  }
 }

@@ -5,18 +5,17 @@ import { checkApplied } from '../history/check-applied.js';
 import { readCombinedHistory } from '../history/combined-history.js';
 import { type Outdated, refuseRenumbered } from '../history/examine-applied.js';
 import { heldPart, type Holds, holdsIn } from '../history/holds.js';
-import { type History, isInBackground, isPartial } from '../history/read-history.js';
+import { type History, isPartial } from '../history/read-history.js';
 import { isUnwritten, noticeOfUnwritten } from '../history/unwritten.js';
 import { type MigrationSetup, warnOfUnusedSql } from '../migration-setup.js';
 import type { MigrationResult, StepResult } from '../result.js';
 import type { Script, Step } from '../scripts/script.js';
 import { withConnection } from '../with-connection.js';
-import { isNewDatabase, splitByPhase } from './holding.js';
+import { givingWay, isNewDatabase, splitByPhase } from './holding.js';
 import { parseTarget, planMigration, planRollback } from './plan.js';
 import { runSteps } from './run-steps.js';
 import type { Run } from './run.js';
-import { Turn } from './turn.js';
-import { withLock } from './with-lock.js';
+import { type IfDone, withLock } from './with-lock.js';
 
 export type Planner = (history: History) => Step[];
 
@@ -51,7 +50,8 @@ async function timedPlan(
 ): Promise<{ now: Step[]; toHold: Holds; outdated: Outdated[] }> {
   const { setup, history } = standing;
   const { steps, outdated } = await checkedPlan(setup, history, plan);
-  const runsAll = steps.length === 0 || (await isNewDatabase(history, () => standing.tables()));
+  const runsAll =
+    steps.length === 0 || (!setup.runsHeld && (await isNewDatabase(history, () => standing.tables())));
   return { outdated, ...(runsAll ? { now: steps, toHold: new Map() } : await splitByPhase(standing, steps)) };
 }
 
@@ -68,13 +68,7 @@ async function runNow(run: Run, steps: Step[], outdated: Outdated[]): Promise<St
   const isFirstRun = history.rows.size === 0 || history.protectedTables !== undefined;
   if (isFirstRun && !(await run.tables()).every(({ isHistory }) => isHistory))
     return (await import('./existing-tables.js')).protectingTables(run, steps, work);
-  if (!setup.runsHeld || !steps.some(({ script }) => isInBackground(history.rows.get(script.id))))
-    return work(run);
-  await history.noteTurn(true);
-  // A row that stays is removed by the lock's next holder.
-  return work({ ...run, turn: new Turn(setup, run.session) }).finally(() =>
-    history.noteTurn(false).catch(() => undefined),
-  );
+  return setup.runsHeld ? givingWay(run, steps, work) : work(run);
 }
 
 async function runPlan(run: Run, plan: Planner): Promise<MigrationResult> {
@@ -92,13 +86,15 @@ async function carryOut(
   setup: MigrationSetup,
   connection: Connection,
   plan: Planner,
+  ifDone?: IfDone<MigrationResult>,
 ): Promise<MigrationResult> {
   if (setup.scripts.length === 0) {
     // With no scripts there is nothing to lock for, but the history may show that there should be some.
     await readCombinedHistory(setup, connection);
     return { steps: [] };
   }
-  const locked = (): Promise<MigrationResult> => withLock(setup, connection, (run) => runPlan(run, plan));
+  const locked = (): Promise<MigrationResult> =>
+    withLock(setup, connection, (run) => runPlan(run, plan), { ifDone });
   return setup.database.blocksProcess ? endingAtOnceOnSignals(locked) : locked();
 }
 
@@ -139,8 +135,12 @@ export async function connectAndRun(
   );
 }
 
-export function applyPending(setup: MigrationSetup, connection: Connection): Promise<MigrationResult> {
-  return carryOut(setup, connection, (history) => planMigration(setup.scripts, history));
+export function applyPending(
+  setup: MigrationSetup,
+  connection: Connection,
+  ifDone: IfDone<MigrationResult>,
+): Promise<MigrationResult> {
+  return carryOut(setup, connection, (history) => planMigration(setup.scripts, history), ifDone);
 }
 
 export function migrateTo(

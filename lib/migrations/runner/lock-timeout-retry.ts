@@ -2,6 +2,7 @@ import type { Session } from '../../databases/database.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import { failureBehind } from './failure.js';
 import { pause } from './poll.js';
+import type { Turn } from './turn.js';
 
 /**
  * A statement that queues for a table makes all later traffic queue behind it. So it waits only briefly, and is tried
@@ -14,6 +15,7 @@ export class LockRetries {
     private readonly setup: MigrationSetup,
     private readonly session: Session,
     private readonly subject: string,
+    private readonly turn?: Turn,
   ) {}
 
   allows(error: unknown): boolean {
@@ -27,7 +29,7 @@ export class LockRetries {
     this.setup.logger.warn(
       `${this.subject} needs a lock that another transaction holds; retry ${this.timeouts} of ${this.setup.lockRetries} in about ${pauseMs} ms`,
     );
-    await pause(this.setup, pauseMs);
+    await (this.turn ? this.turn.rest(pauseMs) : pause(this.setup, pauseMs));
   }
 
   /** Call it once a statement has committed: the next has all the retries again. */

@@ -36,7 +36,7 @@ export function sendEarly(run: Run, compiled: CompiledStep, after?: Position): P
 /** Sees a step through, with its retries. `sent` is its first attempt, if that has gone out already. */
 export async function runStep(run: Run, first: CompiledStep, sent?: Promise<void>): Promise<void> {
   const { setup, dialect, session, history } = run;
-  const retries = new LockRetries(setup, session, `Script ${first.script.id}`);
+  const retries = new LockRetries(setup, session, `Script ${first.script.id}`, run.turnAt?.(first.script));
   let compiled = first;
   try {
     for (let running = sent ?? attempt(run, first, retries); ; running = attempt(run, compiled, retries)) {

@@ -1,7 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../support/errors.js';
 import { InterruptedError } from '../errors.js';
-import { isInBackground } from '../history/read-history.js';
 import type { StepResult } from '../result.js';
 import { keepCopy, takeCopy } from '../scripts/applied-copy.js';
 import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
@@ -137,7 +136,7 @@ export async function runSteps(
       const [{ id, name }, { direction }] = [step.script, step];
       let durationMs: number | undefined;
       try {
-        if (index > 0 && isInBackground(history.rows.get(id))) await run.turn?.giveWayIfAsked();
+        if (index > 0) await run.turnAt?.(step.script)?.rest(0);
         durationMs = await lookahead.finish(step, index);
       } catch (error) {
         if (error instanceof GaveWay) error.finished = results;

@@ -4,9 +4,10 @@ import { BcdbError } from '../../support/errors.js';
 import { turnNote, where } from '../history/history-writer.js';
 import type { MigrationSetup } from '../migration-setup.js';
 import type { StepResult } from '../result.js';
+import { rest } from './poll.js';
 
-// A run of background scripts holds the migration lock only until someone asks for it. It leaves a row in the history,
-// and stops at the next batch once that is gone. What it has done is committed, so it resumes as after a crash.
+// A run of background scripts holds the migration lock only until someone asks for it. It leaves a note in the history,
+// and stops at the next batch once a waiter has marked that. What it has done is committed, so it resumes as after a crash.
 
 /** The run has stopped, to let another have the lock. */
 export class GaveWay extends BcdbError {
@@ -15,39 +16,43 @@ export class GaveWay extends BcdbError {
 
 const lookEveryMs = 50;
 
-const fromNote = (session: Session, { table }: MigrationSetup): string =>
-  `FROM ${session.tableName(table)}${where(turnNote)}`;
-
-/** For a session that waits for the lock. Says whether its holder is one that gives way. */
-export async function askForLock(
-  setup: MigrationSetup,
-  session: Session,
-  { prelude = '' }: Connection,
-): Promise<boolean> {
-  const from = fromNote(session, setup);
-  if (!(await unlessRefused(session.query(`${prelude}SELECT state ${from}`)))?.length) return false;
-  await unlessRefused(session.run([], { begin: true, history: [`${prelude}DELETE ${from}`], commit: true }));
-  await session.rollback();
-  return true;
-}
-
+/** The note's row, seen from the lock's holder or from a waiter. */
 export class Turn {
   private lookedAt = performance.now();
 
   constructor(
     private readonly setup: MigrationSetup,
     private readonly session: Session,
+    /** A session that lacks the lock has not taken the entry's role. */
+    private readonly prelude: Connection['prelude'] = '',
   ) {}
 
-  /** Call it outside a transaction, where the history says all that has been done. */
-  async giveWayIfAsked(): Promise<void> {
-    if (performance.now() - this.lookedAt < lookEveryMs) return;
-    const rows = await unlessRefused(
-      this.session.query(`SELECT state ${fromNote(this.session, this.setup)}`),
-    );
-    this.lookedAt = performance.now();
-    if (rows?.length !== 0) return;
-    this.setup.logger.log('Giving way to another process that needs the migration lock');
-    throw new GaveWay('It gave way.');
+  /** Nothing if the lock's holder is not one that gives way. */
+  async read(): Promise<'offered' | 'wanted' | undefined> {
+    const { session, setup, prelude } = this;
+    const sql = `${prelude}SELECT checksum FROM ${session.tableName(setup.table)}${where(turnNote)}`;
+    const [row] = (await unlessRefused(session.query(sql))) ?? [];
+    return row && (row.checksum === 'wanted' ? 'wanted' : 'offered');
+  }
+
+  async ask(): Promise<void> {
+    const { session, setup, prelude } = this;
+    const sql = `${prelude}UPDATE ${session.tableName(setup.table)} SET checksum = 'wanted'${where(turnNote)}`;
+    await unlessRefused(session.run([], { begin: true, history: [sql], commit: true }));
+    await session.rollback();
+  }
+
+  /** Rests that long, which may be 0, unless it must give way. */
+  async rest(ms: number): Promise<void> {
+    const until = performance.now() + ms;
+    do {
+      if (ms > 0) await rest(this.setup, Math.min(Math.ceil(until - performance.now()), 2 * lookEveryMs));
+      if (performance.now() - this.lookedAt < lookEveryMs) continue;
+      const state = await this.read();
+      this.lookedAt = performance.now();
+      if (state !== 'wanted') continue;
+      this.setup.logger.log('Giving way to another process that needs the migration lock');
+      throw new GaveWay('It gave way.');
+    } while (performance.now() < until);
   }
 }

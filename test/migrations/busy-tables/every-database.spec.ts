@@ -16,5 +16,5 @@ eachDatabase(
       replicaCases({ createDatabase: async () => pool.leadTo(await on.createDatabase()) });
     });
   },
-  { bothDrivers: isSoak, asHosted: isSoak },
+  { asHosted: isSoak },
 );

@@ -152,6 +152,24 @@ describe('a held script', () => {
   });
 });
 
+it('goes on from a hold and a position as they are stored', async () => {
+  const app = await deployed({ '2/1_fill.mjs': backfill(), '2/2_drop.up.sql': dropOld });
+  const stored = {
+    1: '{"version":3,"done":0,"digest":"","walk":{"table":"mice","column":"id","rows":20,"totalRows":30,"last":"i400","end":"i900"},"hold":{"phase":"background","release":2,"hash":"0"}}',
+    2: '{"version":3,"done":0,"digest":"","hold":{"phase":"after-deploy","release":3,"hash":"0","failure":"broken"}}',
+  };
+  for (const [number, text] of Object.entries(stored))
+    await db.query(
+      `UPDATE bcdb_migrations SET progress = ? WHERE release_number = 2 AND script_number = ${number}`,
+      [text],
+    );
+  writeFiles(app.dir, { '3/1_a.up.sql': 'SELECT 1' });
+  expect((await app.migrate()).held).toMatchObject([{ progress: { rows: 20 } }, { failure: 'broken' }]);
+  writeFiles(app.dir, { '4/1_a.up.sql': 'SELECT 1' });
+  await app.migrate();
+  expect([await rowsHit(db), await hasOld(db)]).toEqual([10, false]);
+});
+
 describe('the command line', () => {
   it('shows what is held, and finishes it', async () => {
     const app = await nextVersion(db, { ...second, '2/1_fill.mjs': breaksAt(121) });
