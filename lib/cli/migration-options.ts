@@ -76,7 +76,9 @@ function printLine(line: string): void {
 
 export const stderrLogger: BarLogger = {
   log: printLine,
-  warn: (message) => void (saidAlready.has(message) || printLine(`warning: ${message}`)),
+  warn(message) {
+    if (!saidAlready.has(message)) printLine(`warning: ${message}`);
+  },
   [drawsBar]:
     process.stderr.isTTY && process.env.TERM !== 'dumb'
       ? (share, text) => showBar(`${barOf(share)} ${text}`)

@@ -1,6 +1,7 @@
 import type { ConnectionSettings } from '../databases/settings/connection-settings.js';
+import { messageOf } from '../support/errors.js';
 import { stoppingOnSignals } from '../support/stop-on-signals.js';
-import { describeHolds, holdsIn } from './history/holds.js';
+import { backgroundFailures, describeHolds, holdsIn } from './history/holds.js';
 import { type History, readHistory } from './history/read-history.js';
 import { createSetup } from './migration-setup.js';
 import type { MigrationMode, MigrationOptions } from './options.js';
@@ -13,9 +14,18 @@ type BootOptions = MigrationOptions & { mode?: MigrationMode; root?: string; env
 
 /** Migrates for an app that is starting, before it has installed signal handlers of its own. */
 export function migrateAtBoot(settings: ConnectionSettings, options: BootOptions): Promise<MigrationResult> {
-  return stoppingOnSignals(options.signal, async (signal) =>
-    bringUpToDate(await createSetup(settings, { ...options, signal }), options.mode),
-  );
+  return stoppingOnSignals(options.signal, async (signal) => {
+    const setup = await createSetup(settings, { ...options, signal });
+    try {
+      return await bringUpToDate(setup, options.mode);
+    } catch (error) {
+      if (!backgroundFailures.has(Object(error) as object)) throw error;
+      setup.logger.warn(
+        `A background script failed, so it and the after-deploy scripts stay held. ${messageOf(error)}`,
+      );
+      return bringUpToDate({ ...setup, runsHeld: 'none' });
+    }
+  });
 }
 
 /** Runs the background scripts that are held, or stands by while another process does, until none is left or `signal` aborts. */

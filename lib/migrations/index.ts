@@ -17,5 +17,4 @@ export type {
   ScriptStatus,
   StepResult,
 } from './result.js';
-export type { Phase } from './scripts/script.js';
 export type * from './scripts/script-api.js';

@@ -23,8 +23,8 @@ export interface MigrationSetup extends Scripts {
   keepsCopies: boolean;
   logger: MigrationLogger;
   signal?: AbortSignal;
-  /** `all` holds no script back. `background` runs only the scripts that are held for that, in an app that is serving. */
-  runsHeld?: 'all' | 'background';
+  /** Which held scripts it runs. `background` runs nothing else, in an app that is serving. Default: those that its release makes due. */
+  runsHeld?: 'all' | 'background' | 'none';
   /** A walk of an empty table has one batch all the same, which tries its SQL. */
   rehearsesBatches?: boolean;
 }

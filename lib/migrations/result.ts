@@ -1,4 +1,5 @@
-import type { Direction, Phase } from './scripts/script.js';
+import type { Phase } from './scripts/script-api.js';
+import type { Direction } from './scripts/script.js';
 
 /** A script that a run applied or reverted, or in a dry run would. */
 export interface StepResult {

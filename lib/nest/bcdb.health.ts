@@ -3,7 +3,7 @@ import { ModuleRef } from '@nestjs/core';
 import { defaultName } from '../config/module-options.js';
 import { percentOf } from '../migrations/batch-progress.js';
 import type { SchemaState } from '../migrations/boot.js';
-import type { Phase } from '../migrations/scripts/script.js';
+import type { Phase } from '../migrations/scripts/script-api.js';
 import {
   ConnectionError,
   type ConnectionFailure,

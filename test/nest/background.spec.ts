@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { BcdbHealthIndicator, BcdbModule } from '../../lib/index.js';
-import { breaksAt, hasOld, second } from '../migrations/busy-tables/phases.js';
+import { breaksAt, hasOld, second, third } from '../migrations/busy-tables/phases.js';
 import {
   backfill,
   dropOld,
@@ -69,6 +69,20 @@ it('stays up when the script fails, shows that in every replica, and tries again
   await db.query('ALTER TABLE mice ADD "nothing" integer');
   await until(async () => !(await healthOf(other)).held);
   expect(await hits(db)).toEqual([1]);
+});
+
+it('boots a later release too while the script fails, and drops nothing', async () => {
+  const files = { '2/1_fill.mjs': breaksAt(121) };
+  await (await nextVersion(db, { ...second, ...files })).migrate();
+  const later = await bootOf(version(db, { ...third, ...files }));
+  expect(await healthOf(later)).toMatchObject({
+    status: 'up',
+    version: '3-1',
+    held: [{ failed: true }, { id: '2-2' }],
+  });
+  expect([await hasOld(db), logged.join()]).toEqual([true, expect.stringContaining('stay held. Script 2-1')]);
+  await bootOf(version(db, third));
+  expect([await hits(db), await hasOld(db)]).toEqual([[1], false]);
 });
 
 it.each([

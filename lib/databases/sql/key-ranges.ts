@@ -77,11 +77,23 @@ export class KeyRanges {
     return kind === 'integer' ? this.keys.digitsOf(sql) : sql;
   }
 
-  private keyOf(value: unknown): Key | undefined {
+  private async keyOf(value: unknown): Promise<Key | undefined> {
     if (value === null) return undefined;
+    if (this.key.kind === 'integer') return integerOf(value as string);
     if (typeof value === 'number' && !Number.isSafeInteger(value))
       throw unwalkable(this.table, 'some of its keys are fractions');
-    return this.key.kind === 'integer' ? integerOf(String(value as Key)) : (value as Key);
+    // A driver puts this character for bytes that are no text, and the range would then miss its own row.
+    const mayBeMangled = typeof value === 'string' && value.includes('\ufffd');
+    if (
+      mayBeMangled &&
+      (await this.row(`${this.pick(` WHERE ${this.bound('=', value)}`, 'ASC')} AS found`)).found === null
+    )
+      throw unwalkable(this.table, 'some of its keys are not valid text');
+    return value as Key;
+  }
+
+  private bound(sign: string, key: Key): string {
+    return `${this.key.quoted} ${sign} ${this.dialect.literal(key)}`;
   }
 
   private async row(columns: string): Promise<Row> {
@@ -95,7 +107,7 @@ export class KeyRanges {
         ? `(SELECT count(*) FROM ${this.table})`
         : String(Math.round(this.estimatedRows));
     const row = await this.row(`${this.pick('', 'DESC')} AS highest, ${count} AS total`);
-    const end = this.keyOf(row.highest);
+    const end = await this.keyOf(row.highest);
     return end === undefined ? undefined : { end, rows: Number(row.total) };
   }
 
@@ -105,9 +117,7 @@ export class KeyRanges {
     end: Key,
     size: number,
   ): Promise<{ first: Key; last: Key; rows: number } | undefined> {
-    const bound = (sign: string, key: Key): string =>
-      `${this.key.quoted} ${sign} ${this.dialect.literal(key)}`;
-    const where = ` WHERE ${after === undefined ? '' : `${bound('>', after)} AND `}${bound('<=', end)}`;
+    const where = ` WHERE ${after === undefined ? '' : `${this.bound('>', after)} AND `}${this.bound('<=', end)}`;
     const full = await this.row(
       `${this.pick(where, 'ASC')} AS lowest, ${this.pick(where, 'ASC', size - 1)} AS highest`,
     );
@@ -117,7 +127,7 @@ export class KeyRanges {
             `${this.pick(where, 'ASC')} AS lowest, ${this.pick(where, 'DESC')} AS highest, (SELECT count(*) FROM ${this.table}${where}) AS total`,
           )
         : full;
-    const [first, last] = [this.keyOf(row.lowest), this.keyOf(row.highest)];
+    const [first, last] = [await this.keyOf(row.lowest), await this.keyOf(row.highest)];
     if (first === undefined || last === undefined) return undefined;
     // The same rows would be given for ever.
     if (after !== undefined && encodeKey(first) === encodeKey(after))

@@ -7,6 +7,9 @@ import { type History, storedName } from './read-history.js';
 
 export type Holds = Map<Script, Hold>;
 
+/** The errors that background scripts have failed with, which must not stop an app. */
+export const backgroundFailures = new WeakSet<object>();
+
 export const hashOf = ({ file, migration }: Script): string => (migration ? '' : hashFile(file));
 
 /** The held scripts, in order. One that has since got another name or phase is not among them, and so is pending. */
@@ -29,7 +32,7 @@ export async function holdsIn({ scripts }: MigrationSetup, history: History): Pr
 
 /** Whether this run is the one that a held script has been waiting for. */
 export function isDue({ scripts, runsHeld }: MigrationSetup, { phase, release }: Hold): boolean {
-  if (runsHeld) return runsHeld === 'all' || phase === 'background';
+  if (runsHeld) return runsHeld === 'all' || runsHeld === phase;
   return phase === 'after-deploy' && (scripts.at(-1)?.release ?? 0) > release;
 }
 

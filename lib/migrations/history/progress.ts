@@ -1,7 +1,7 @@
 import type { SessionState } from '../../databases/database.js';
 import { RepairNeededError } from '../errors.js';
 import type { BatchProgress } from '../result.js';
-import type { Phase } from '../scripts/script.js';
+import type { Phase } from '../scripts/script-api.js';
 
 /** Where a script stands after some of its statements. */
 export interface Reached {

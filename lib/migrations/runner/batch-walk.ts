@@ -16,7 +16,8 @@ import type { Run } from './run.js';
 
 export async function refuseCommitting({ session }: Run, statement: Statement): Promise<void> {
   if (await session.canRollBack(statement.sql)) return;
-  const message = "it is in a batch, but can't be rolled back, so a crash could repeat it";
+  const message =
+    "it is in a batch, but can't be rolled back, so a crash could repeat it. Move it out of the batch";
   throw blame(statement, new ScriptError(message));
 }
 

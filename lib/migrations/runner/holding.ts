@@ -3,6 +3,7 @@ import type { Dialect } from '../../databases/dialect.js';
 import { ScriptError } from '../../support/errors.js';
 import { hasOtherName } from '../history/examine-applied.js';
 import { hashOf, type Holds, holdsIn, isDue } from '../history/holds.js';
+import type { Hold } from '../history/progress.js';
 import { type History, isPartial } from '../history/read-history.js';
 import { isUnwritten } from '../history/unwritten.js';
 import type { MigrationSetup } from '../migration-setup.js';
@@ -43,7 +44,7 @@ export async function splitByPhase(
   steps: readonly Step[],
 ): Promise<{ now: Step[]; toHold: Holds }> {
   const { setup, history } = standing;
-  const [now, toHold]: [Step[], Holds] = [[], new Map()];
+  const [now, toHold]: [Step[], Holds] = [[], new Map<Script, Hold>()];
   refuseReplaced(standing, steps);
   if (setup.runsHeld === 'all') return { now: [...steps], toHold };
   const holds = await holdsIn(setup, history);

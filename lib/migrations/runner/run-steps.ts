@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../support/errors.js';
 import { InterruptedError } from '../errors.js';
+import { backgroundFailures } from '../history/holds.js';
 import type { StepResult } from '../result.js';
 import { keepCopy, takeCopy } from '../scripts/applied-copy.js';
 import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
@@ -105,6 +106,7 @@ class Lookahead {
 async function noteFailure({ history, session }: Run, script: Script, error: unknown): Promise<void> {
   const hold = history.rows.get(script.id)?.held?.hold;
   if (!hold || error instanceof InterruptedError) return;
+  if (hold.phase === 'background') backgroundFailures.add(Object(error) as object);
   await session.reset(true);
   await history.write(history.held(script, { ...hold, failure: messageOf(error).slice(0, 2000) }));
 }

@@ -3,7 +3,8 @@ import { suggest } from '../../support/suggest.js';
 import { loadClass } from './load-class.js';
 import type { Migration } from './migration.js';
 import { readScriptFile } from './script-file.js';
-import type { Phase, Script } from './script.js';
+import type { Phase } from './script-api.js';
+import type { Script } from './script.js';
 
 // What a script says of how it is to be run.
 
@@ -34,7 +35,7 @@ export function phaseIn(found: ReadonlyMap<string, string>): Phase | undefined {
 }
 
 const phaseMark =
-  /bcdb:[^\S\r\n]*(?:(background|after-deploy)\b|no-transaction[^\S\r\n]+(background|after-deploy)$)/gim;
+  /bcdb(?::|[^\S\r\n])+(?:(background|after-deploy)\b|no-transaction[^\S\r\n]+(background|after-deploy)$)/gim;
 
 /** A mark in a place where it has no effect would let a drop run under the old code. */
 export function refuseStrayMarks({ kind }: Script, phase: Phase | undefined, text: string): void {

@@ -1,6 +1,5 @@
 import type { ColumnType } from '../../databases/operations.js';
 import type * as Api from './script-api.js';
-import type { Phase } from './script.js';
 
 // Registered symbols, because a script may extend the other build's copy of this class.
 export const migrationBrand = Symbol.for('nestjs-bcdb.migration');
@@ -43,7 +42,7 @@ export class Migration {
 
   /** `background` runs the script once the app has started, and `after-deploy` once the old code is gone. */
   // A subclass's `phase = 'background'` has the type string.
-  declare phase?: Phase | (string & {});
+  declare phase?: Api.Phase | (string & {});
 
   /** Applies the script. */
   up?(): void | Promise<void>;

@@ -124,3 +124,6 @@ export interface BatchRange<Key = BatchKey> {
   first: Key;
   last: Key;
 }
+
+/** When a script runs, if not before its replica starts: while the app serves, or once the old code is gone. */
+export type Phase = 'background' | 'after-deploy';

@@ -3,9 +3,6 @@ import type { MigrationClass } from './migration.js';
 /** `up` applies a script and `down` reverts it. */
 export type Direction = 'up' | 'down';
 
-/** When a script runs, if not before its replica starts: while the app serves, or once the old code is gone. */
-export type Phase = 'background' | 'after-deploy';
-
 export interface Position {
   release: number;
   number: number;

@@ -1,4 +1,4 @@
-import type { Phase } from '../../migrations/scripts/script.js';
+import type { Phase } from '../../migrations/scripts/script-api.js';
 
 /**
  * The rules about what a script does. A script may accept any of them.

@@ -44,7 +44,7 @@ export class SafeWays extends ScriptLines {
     return fitName(parts.join('_'), 63);
   }
 
-  /** `sql` is an UPDATE of the table, and `where` the rest of its condition. Batches need a class, and a key to walk. */
+  /** `sql` is an UPDATE of the table, and `where` the rest of its condition. Batches need a class, and a key that stays as it is. */
   private fill(text: string, sql: string, where?: string): SafeStep {
     const canWalk =
       !this.isSql &&
@@ -52,7 +52,8 @@ export class SafeWays extends ScriptLines {
       this.target.database.loadPrimaryKeys &&
       !`${sql}${where ?? ''}`.includes('?');
     const key = canWalk ? this.primaryKey() : undefined;
-    if (key === undefined) {
+    const assigned = Array.from(sql.matchAll(/(\w+)["`]?\s*=/g), ([, name = '']) => name.toLowerCase());
+    if (key === undefined || assigned.includes(key.toLowerCase())) {
       const hint = this.isSql ? ' (for a large table, a class that uses inBatches)' : '';
       const step = this.inPhase('background', text, this.execute(where ? `${sql} WHERE ${where}` : sql));
       return { ...step, text: step.text + hint };
@@ -147,7 +148,7 @@ export class SafeWays extends ScriptLines {
       ...this.dropColumn(
         column,
         old,
-        'When that is applied, repeat any default, indexes and constraints, and release',
+        'When that is applied, repeat any default, indexes and constraints, and release code that reads the new column. Then release',
       ),
     ];
   }

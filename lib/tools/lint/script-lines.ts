@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Operation } from '../../databases/operations.js';
 import { tableCalls } from '../../migrations/scripts/recording/calls.js';
-import type { Phase } from '../../migrations/scripts/script.js';
+import type { Phase } from '../../migrations/scripts/script-api.js';
 import type { Rule, SafeStep } from './finding.js';
 import type { Target } from './target-database.js';
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { values } from '../../support/catalog.js';
+import { proxyTo } from '../../support/proxy.js';
 import { failureOf, migratorOf, states } from '../../support/scripts.js';
 import { range } from '../fleet/support.js';
 import { hits, hitSql, miceSql, rowsHit } from './support.js';
@@ -11,7 +12,7 @@ const quote = (text) => `'${text.replaceAll("'", "''")}'`;
 /** What `inBatches` does on every database. */
 export function batchCases({ kind, server, createDatabase }) {
   const create = (m) => m.execute(miceSql(25));
-  const walk = (m, then = (_) => undefined, options = { size: 10 }) =>
+  const walk = (m, then = () => undefined, options = { size: 10 }) =>
     m.inBatches('mice', options, async (batch) => {
       await m.query(hitSql, [batch.first, batch.last]);
       await then(batch);
@@ -114,6 +115,36 @@ export function batchCases({ kind, server, createDatabase }) {
     await migrator.migrate();
     expect([await hits(db), await values(db, 'SELECT n FROM notes ORDER BY n')]).toEqual([[2], [1, 2, 7]]);
   });
+
+  if (kind !== 'sqlite')
+    it('takes effect exactly once wherever the line is cut', async () => {
+      const scripts = [
+        create,
+        async (m) => (
+          m.execute('UPDATE mice SET hits = hits + 10'),
+          await walk(m),
+          m.execute('UPDATE mice SET hits = hits + 100')
+        ),
+      ];
+      const db = await createDatabase();
+      await migratorOf(db, [create]).migrate();
+      // Each cut is at a write or a commit, just before it reaches the server or just after.
+      for (let [cut, wasCut] = [0, true]; wasCut; cut++) {
+        let left = cut >> 1;
+        const onMessage = (text) =>
+          /UPDATE|INSERT|COMMIT/.test(text) && left-- === 0 ? ['before', 'after'][cut % 2] : undefined;
+        const proxy = await proxyTo(db, { onMessage });
+        await migratorOf(proxy, scripts)
+          .migrate()
+          .catch((error) => expect(error.name).toBe('ConnectionError'));
+        await proxy.close();
+        wasCut = left < 0;
+        await migratorOf(db, scripts).migrate();
+        expect([cut, await hits(db), wasCut || cut > 12]).toEqual([cut, [111], true]);
+        await db.query('UPDATE mice SET hits = 0');
+        await db.query('DELETE FROM bcdb_migrations WHERE script_number = 2');
+      }
+    });
 
   it('ends although its batches add rows, and does nothing on an empty table', async () => {
     const db = await createDatabase();

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { migrate } from '../../../lib/migrations/index.js';
 import { testDatabase } from '../../../lib/testing/index.js';
 import { bcdb } from '../../support/process.js';
-import { failureOf, migrationOf, scriptFile, stepsOf } from '../../support/scripts.js';
+import { failureOf, migrationOf, migratorOf, scriptFile, stepsOf } from '../../support/scripts.js';
 import { writeFiles } from '../../support/temp.js';
 import { describeTerminal, inTerminal } from '../../support/terminal.js';
 import { useSqlite } from '../../support/test-database.js';
@@ -42,8 +42,7 @@ describe('an after-deploy script does not run under the old code', () => {
   });
 
   it('when it comes as a fix to an older release, or the code is behind the database', async () => {
-    const { '2/2_drop.up.sql': _, ...without } = third;
-    await deployed(without);
+    await deployed(Object.fromEntries(Object.entries(third).filter(([name]) => !name.includes('drop'))));
     await version(db, second).migrate();
     expect(heldIds(await version(db, third).migrate())).toContain('2-2');
   });
@@ -86,6 +85,7 @@ describe('an after-deploy script does not run under the old code', () => {
     ['2/1_a.up.sql', dropOld.replace('after-deploy', 'after_deploy'), 'Did you mean "-- bcdb: after-deploy"'],
     ['2/1_a.up.sql', dropOld.replace('after-', 'no-transaction after-'), 'a line of its own'],
     ['2/1_a.up.sql', 'ALTER TABLE mice DROP COLUMN old; /* bcdb: after-deploy */', 'a line of its own'],
+    ['2/1_a.up.sql', dropOld.replace(':', ''), 'a line of its own'],
     ['2/1_a.up.sql', `-- bcdb: background\n${dropOld}`, 'Keep one'],
   ])('for a mistake in its mark: %# %s', async (name, text, message) => {
     const app = await nextVersion(db, { [name]: text, 'drop.txt': dropOld });
@@ -150,6 +150,27 @@ describe('a held script', () => {
     await failureOf(app.migrate({ afterDeploy: true }));
     await expect(app.rollback()).rejects.toThrow('2-2 is only partly applied');
   });
+});
+
+it.each([
+  ['NULL', 'null'],
+  [`CAST(X'61e9' AS text)`, 'not valid text'],
+])('refuses a SQLite key of %s, which no range would cover', async (key, message) => {
+  await db.query('CREATE TABLE tags (id text PRIMARY KEY)');
+  await db.query(`INSERT INTO tags VALUES (${key}), ('b')`);
+  await expect(migratorOf(db, [(m) => m.inBatches('tags', {}, () => undefined)]).migrate()).rejects.toThrow(
+    `some of its keys are ${message}`,
+  );
+});
+
+it('keeps no secret in the failure that it stores', async () => {
+  const app = await deployed({
+    '2/1_a.up.sql': "-- bcdb: background\nUPDATE users SET password = 'cheddar'",
+  });
+  await failureOf(app.migrate({ afterDeploy: true }));
+  expect(JSON.stringify(await db.query('SELECT * FROM bcdb_migrations'))).toMatch(
+    /^(?!.*cheddar).*no such table/,
+  );
 });
 
 it('goes on from a hold and a position as they are stored', async () => {

@@ -45,6 +45,11 @@ it.each([
     ['background'],
     'WHERE (age < 1 OR age > 2) AND "id" BETWEEN ? AND ?',
   ],
+  [
+    "this.addColumn('mice', 'a', 'integer'); this.execute('UPDATE mice SET id = -id');",
+    ['background'],
+    "this.execute('UPDATE mice SET id = -id')",
+  ],
   ["this.dropTable('cages');", [undefined, 'after-deploy'], "this.dropTable('cages')"],
 ])('gives the phases as the safe way for %s', async (body, phases, code) => {
   const [{ safeWay }] = (await lintFiles({ '002_change.ts': script('Change', body) })).findings;

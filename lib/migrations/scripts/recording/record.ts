@@ -7,7 +7,8 @@ import { loadClass } from '../load-class.js';
 import type { Migration, MigrationClass } from '../migration.js';
 import { hasUnwrittenDown } from '../placeholders.js';
 import { readScriptFile } from '../script-file.js';
-import type { Direction, Phase, Script } from '../script.js';
+import type { Phase } from '../script-api.js';
+import type { Direction, Script } from '../script.js';
 import { type Query, Recorder, type RecorderOptions, type Segment } from './recorder.js';
 import { reverse, underivable } from './reverse.js';
 
