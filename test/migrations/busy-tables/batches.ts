@@ -99,7 +99,7 @@ export function batchCases({ kind, server, createDatabase }) {
       create,
       async (m) => {
         const [{ total }] = await m.query('SELECT sum(hits) + 7 AS total FROM mice');
-        m.execute('CREATE TABLE notes (n integer); INSERT INTO notes VALUES (1)');
+        m.execute('CREATE TABLE notes (n integer PRIMARY KEY); INSERT INTO notes VALUES (1)');
         await walk(m, () => m.query(`SELECT '${'x'.repeat(700_000)}' AS big`));
         m.execute('INSERT INTO notes VALUES (2)');
         await walk(m, failAt(broken));
@@ -205,7 +205,7 @@ export function batchCases({ kind, server, createDatabase }) {
   it('names what it cannot walk', async () => {
     const db = await createDatabase();
     const tables =
-      'CREATE TABLE bare (a integer); CREATE TABLE pair (a integer, b integer, PRIMARY KEY (a, b)); CREATE TABLE odd (a float PRIMARY KEY); INSERT INTO odd VALUES (1.5)';
+      'CREATE VIEW bare AS SELECT 1 AS a; CREATE TABLE pair (a integer, b integer, PRIMARY KEY (a, b)); CREATE TABLE odd (a float PRIMARY KEY); INSERT INTO odd VALUES (1.5)';
     for (const [table, message] of [
       ['bare', 'it has no primary key'],
       ['pair', 'its key has 2 columns'],

@@ -5,10 +5,10 @@ import { backfill, dropOld, hits, nextVersion, rowsHit, version } from './suppor
 export const second = {
   '2/1_fill.mjs': backfill(),
   '2/2_drop.up.sql': dropOld,
-  '2/3_cages.up.sql': 'CREATE TABLE cages (id integer)',
+  '2/3_cages.up.sql': 'CREATE TABLE cages (id integer PRIMARY KEY)',
   '2/3_cages.down.sql': 'DROP TABLE cages',
 };
-export const third = { ...second, '3/1_rooms.up.sql': 'CREATE TABLE rooms (id integer)' };
+export const third = { ...second, '3/1_rooms.up.sql': 'CREATE TABLE rooms (id integer PRIMARY KEY)' };
 export const hasOld = async (db) => 'old' in (await columns(db, 'mice'));
 export const breaksAt = (key) =>
   backfill({ then: `if (first >= ${key}) await this.query('SELECT nothing FROM mice');` });
@@ -44,7 +44,7 @@ export function phaseCases({ createDatabase }) {
     expect(stepsOf(await version(fresh, third).migrate())).toEqual(
       ['1-1', '2-1', '2-2', '2-3', '3-1'].map((id) => `up ${id}`),
     );
-    await used.query('CREATE TABLE earlier (id integer)');
+    await used.query('CREATE TABLE earlier (id integer PRIMARY KEY)');
     expect((await version(used, third).migrate()).held).toHaveLength(2);
   });
 
@@ -62,7 +62,7 @@ export function phaseCases({ createDatabase }) {
       progress: { table: 'mice', rows: 10, totalRows: 30 },
       failure: message,
     });
-    const hotfix = version(db, { ...files, '2/4_fix.up.sql': 'CREATE TABLE fix (id integer)' });
+    const hotfix = version(db, { ...files, '2/4_fix.up.sql': 'CREATE TABLE fix (id integer PRIMARY KEY)' });
     expect(stepsOf(await hotfix.migrate())).toEqual(['up 2-4']);
     await expect(version(db, { ...third, ...files }).migrate()).rejects.toThrow('Script 2-1');
     expect([await rowsHit(db), await hasOld(db), await tables(db)]).toEqual([
@@ -89,7 +89,7 @@ export function phaseCases({ createDatabase }) {
     expect(await app.migrate({ mode: 'check' })).toMatchObject({
       held: [{ failure: expect.stringContaining('gate') }],
     });
-    await db.query('CREATE TABLE gate (n integer)');
+    await db.query('CREATE TABLE gate (n integer PRIMARY KEY)');
     await app.migrate({ afterDeploy: true });
     expect([
       await db.query('SELECT n FROM gate'),

@@ -13,9 +13,10 @@ export function replicaCases({ createDatabase }) {
   it(`converts each row exactly once, and drops only after that (seed ${seed})`, async () => {
     const [db, { below, pick }] = [await createDatabase(), dice(seed)];
     const [rows, size] = [isSoak ? 1500 : 600, 2 + below(3)];
-    const then = `if (process.env.IS_APP) console.log('batch'); await this.query('SELECT 1');`;
+    // The apps take their time, inside each batch and after it, so that the walk outlasts the events.
+    const then = `if (process.env.IS_APP) await new Promise((done) => (console.log('batch'), setTimeout(done, 50)));`;
     const files = {
-      '2/1_fill.mjs': backfill({ options: `size: ${size}, pauseMs: ${size * 5}`, then }),
+      '2/1_fill.mjs': backfill({ options: `size: ${size}, pauseMs: process.env.IS_APP ? 50 : 0`, then }),
       '2/2_drop.up.sql': dropOld,
     };
     let code = await nextVersion(db, files, { rows });
