@@ -153,6 +153,17 @@ it('lets go of a batch that meets a locked row, whatever it has read, and gives 
   expect(await hits(db)).toEqual([1, 11]);
 });
 
+it('on SQLite, frees the file at shutdown although the script never comes back', async () => {
+  const file = await useSqlite().createDatabase();
+  const stuck = backfill({ then: 'if (first > 1) await new Promise(() => {});' });
+  const app = await bootOf(await nextVersion(file, { '2/1_fill.mjs': stuck }));
+  await until(() => rowsHit(file));
+  await sleep(200);
+  await app.close();
+  await version(file, { '2/1_fill.mjs': backfill() }, { waitTimeoutMs: 5000 }).migrate({ afterDeploy: true });
+  expect(await hits(file)).toEqual([1]);
+});
+
 it("on SQLite, never has a transaction open while the app's own connection writes", async () => {
   const file = await useSqlite().createDatabase();
   const files = {

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { types } from 'node:util';
 import { codeOf, FileSystemError, messageOf } from '../../support/errors.js';
 import { loadOptional } from '../../support/optional-package.js';
-import type { Connection, OpenOptions } from '../database.js';
+import type { Connection, OpenOptions, Session } from '../database.js';
 import type { Scalar } from '../operations.js';
 import type { Row } from '../queryable.js';
 import type { ConnectionSettings } from '../settings/connection-settings.js';
@@ -52,12 +52,17 @@ export async function openSqlite(
     );
   }
 
+  let session: Session | undefined;
   const connection: Connection = {
     query: (sql, params) => attempt(() => query(file, sql, params)),
     tableName: (name) => `main.${quoteName(name)}`,
     async startSession(options) {
       const { SqliteSession } = await import('./session.js');
-      return new SqliteSession(Driver, file, connection, options);
+      return (session = new SqliteSession(Driver, file, connection, options));
+    },
+    abandon() {
+      void session?.end().catch(() => undefined);
+      void connection.close();
     },
     close: () => attempt(() => void file.close()).catch(() => undefined),
   };

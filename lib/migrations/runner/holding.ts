@@ -38,7 +38,7 @@ function refuseReplaced({ history }: Standing, steps: readonly Step[]): void {
   }
 }
 
-/** Splits a plan into the steps to run now, and the scripts to hold afresh once those have succeeded. */
+/** Splits a plan into the steps to run now, and the scripts to hold afresh. A background script may be among both. */
 export async function splitByPhase(
   standing: Standing,
   steps: readonly Step[],
@@ -46,7 +46,6 @@ export async function splitByPhase(
   const { setup, history } = standing;
   const [now, toHold]: [Step[], Holds] = [[], new Map<Script, Hold>()];
   refuseReplaced(standing, steps);
-  if (setup.runsHeld === 'all') return { now: [...steps], toHold };
   const holds = await holdsIn(setup, history);
   const due = steps.filter(({ script, direction }) => {
     const hold = holds.get(script);
@@ -61,14 +60,21 @@ export async function splitByPhase(
   for (const step of steps) {
     const { script, direction } = step;
     // One that began as an ordinary script must be finished as one. One that doesn't load fails when its turn comes.
-    const mayWait = direction === 'up' && !due.includes(step) && history.get(script.id)?.state !== 'applying';
+    const mayWait = direction === 'up' && history.get(script.id)?.state !== 'applying';
+    const isHeld = holds.has(script);
     const phase = mayWait
       ? (holds.get(script)?.phase ?? (await phaseOf(script).catch(() => undefined)))
       : undefined;
-    const isNeeded = phase === 'background' && due.some((later) => byPosition(script, later.script) < 0);
-    if (!phase || isNeeded || (!holds.has(script) && (await isUnwritten(setup, standing, script))))
+    if (!phase || (!isHeld && (await isUnwritten(setup, standing, script)))) {
       now.push(step);
-    else if (!holds.has(script)) toHold.set(script, { phase, release, hash: hashOf(script) });
+      continue;
+    }
+    const isNeeded = phase === 'background' && due.some((later) => byPosition(script, later.script) < 0);
+    const runsNow = setup.runsHeld === 'all' || isNeeded || due.includes(step);
+    if (runsNow) now.push(step);
+    // Held, a background script gives way, and stops no boot if it is left part-way.
+    if (!isHeld && (!runsNow || phase === 'background'))
+      toHold.set(script, { phase, release, hash: hashOf(script) });
   }
   return { now, toHold };
 }

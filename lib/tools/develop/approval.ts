@@ -2,7 +2,8 @@ import { readCombinedHistory } from '../../migrations/history/combined-history.j
 import type { History } from '../../migrations/history/read-history.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { MigrationResult } from '../../migrations/result.js';
-import { connectAndRun, type Planner } from '../../migrations/runner/index.js';
+import { connectAndRun } from '../../migrations/runner/index.js';
+import type { Planner } from '../../migrations/runner/run-plan.js';
 import type { Script, Step } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
 import { BcdbError } from '../../support/errors.js';

@@ -102,6 +102,15 @@ describe('a held script', () => {
     expect(stepsOf(await edited.migrate())).toEqual(['up 2-1']);
   });
 
+  it('is held if --after-deploy meets it first, and leaves it part-way', async () => {
+    const app = await nextVersion(db, { ...second, '2/1_fill.mjs': breaksAt(121) });
+    await failureOf(app.migrate({ afterDeploy: true }));
+    expect(await app.migrate()).toMatchObject({
+      steps: [{ id: '2-3' }],
+      held: [{ progress: { rows: 10 } }, { id: '2-2' }],
+    });
+  });
+
   it('is not called by the boot that holds it', async () => {
     const app = await deployed({
       '2/1_a.mjs': scriptFile(`static phase = 'background'; up() { throw new Error('broken'); }`),
