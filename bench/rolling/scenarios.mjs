@@ -165,7 +165,7 @@ export const backfill = (server, rows) =>
 /** Boots with and without the held scripts, in turns, while a replica is at a backfill that rests between its batches. */
 async function timeBoots({ current, without, start, traffic }) {
   const script = join(current, 'db/migrate/004_algernon/002_fill_strain_name.ts');
-  writeFileSync(script, readFileSync(script, 'utf8').replace(/size: [\d_]+/, 'size: 100, pauseMs: 100'));
+  writeFileSync(script, readFileSync(script, 'utf8').replace('{ size }', '{ size: 100, pauseMs: 100 }'));
   const worker = await start(current);
   await until(() => worker.timeOf('4-2 mice:'));
   const boots = { held: [], without: [] };

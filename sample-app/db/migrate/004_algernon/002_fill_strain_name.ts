@@ -4,7 +4,9 @@ export default class FillStrainName extends Migration {
   phase = 'background';
 
   async up(): Promise<void> {
-    await this.inBatches('mice', { size: 10_000 }, async ({ first, last }) => {
+    // About a tenth of a second each, which is how long a request may have to wait for its row.
+    const size = this.databaseMatches('sqlite') ? 50_000 : 10_000;
+    await this.inBatches('mice', { size }, async ({ first, last }) => {
       await this.query('UPDATE mice SET strain_name = strain WHERE id BETWEEN ? AND ?', [first, last]);
     });
   }
