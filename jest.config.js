@@ -20,6 +20,7 @@ export default {
       },
     ],
   },
+  testSequencer: '<rootDir>/test/support/sequencer.mjs',
   testTimeout: 120_000,
   // Most of a suite's time is spent waiting for servers and child processes.
   maxWorkers: availableParallelism() + 1,

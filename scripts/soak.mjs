@@ -11,6 +11,10 @@ if (!(minutes > 0) || !Number.isSafeInteger(firstSeed)) {
 const suites = [
   'test/migrations/differential',
   'test/migrations/busy-tables/every-database',
+  'test/migrations/fleet/crash',
+  'test/migrations/fleet/race',
+  'test/migrations/fleet/pgbouncer',
+  'test/migrations/runner/mysql-batches',
   'test/migrations/values',
   'test/migrations/properties',
   'test/migrations/column-changes',

@@ -66,15 +66,18 @@ async function rollsToReleaseFour(entry) {
 
   const old = await serve(before, env);
   await old.request('/mice', { name: 'Untouched', strain: 'first' });
+  await old.request('/mice', { name: 'Saved as it was', strain: 'second' });
+  await run('migrate');
+  await old.request('/mice/2', { strain: 'second' }, 'PATCH');
   const current = await serve(dir, env);
-  expect(await strains(current)).toEqual(['first']);
+  expect(await strains(current)).toEqual(['first', 'second']);
   for (const [index, app] of [old, current].entries()) {
     await app.request('/mice', { name: `Inserted ${index}`, strain: 'inserted' });
     const { body } = await app.request('/mice', { name: `Changed ${index}`, strain: 'changed' });
     await app.request(`/mice/${body.id}`, { strain: 'CHANGED' }, 'PATCH');
   }
   await until(() => current.output.stdout.includes('up 4-3'));
-  const all = ['first', 'inserted', 'CHANGED', 'inserted', 'CHANGED'];
+  const all = ['first', 'second', 'inserted', 'CHANGED', 'inserted', 'CHANGED'];
   expect([await strains(old), await strains(current)]).toEqual([all, all]);
   await old.stop();
   await run('migrate', '--after-deploy');

@@ -5,6 +5,7 @@ import { eachDatabase } from '../../support/each-database.js';
 import { startBcdb, until } from '../../support/process.js';
 import { proxyTo } from '../../support/proxy.js';
 import { failureOf, loggingMigrator, migratorOf, scriptFile, states } from '../../support/scripts.js';
+import { isSampled } from '../../support/seed.js';
 import { tempDir, tempProject } from '../../support/temp.js';
 import { mark, marks, range, runReplica, sleepers, sleepSql } from './support.js';
 
@@ -64,6 +65,7 @@ eachDatabase(({ kind, server, createDatabase }) => {
     it('finishes after SIGKILL before any call of the driver', async () => {
       let call = 1;
       for (; ; call++) {
+        if (!isSampled(call)) continue;
         const db = await createDatabase();
         const { signal } = await (await runReplica({ url: db.url, dir }, { KILL_AT_SQLITE_CALL: call })).done;
         await expectNextBootToFinish(db);
@@ -92,13 +94,11 @@ eachDatabase(({ kind, server, createDatabase }) => {
     return;
   }
 
-  // The drivers differ only in how they report the loss, which one pass over the boundaries shows.
-  const isSecondDriver = async () => (await createDatabase()).url.startsWith('mariadb');
-
   it.each(['before', 'after'])(
     'finishes after SIGKILL %s each statement',
     async (when) => {
-      for (const statement of (await isSecondDriver()) ? boundaries.slice(0, 2) : boundaries) {
+      const shift = (when === 'after') !== Boolean(server.isMariadb);
+      for (const statement of boundaries.filter((_, index) => isSampled(index, shift))) {
         const db = await createDatabase();
         const onMessage = (text) =>
           // The history's own writes quote the statement.
@@ -116,9 +116,9 @@ eachDatabase(({ kind, server, createDatabase }) => {
   );
 
   it('finishes after the connection drops at any message', async () => {
-    const stride = (await isSecondDriver()) ? 7 : 1;
     let message = 1;
-    for (let cut = true; cut; message += stride) {
+    for (let cut = true; cut; message++) {
+      if (kind === 'mysql' && !isSampled(message, server.isMariadb)) continue;
       const db = await createDatabase();
       let seen = 0;
       cut = false;

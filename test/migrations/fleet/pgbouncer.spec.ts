@@ -4,7 +4,7 @@ import { usePostgres } from '../../support/postgres.js';
 import { startBcdb, until } from '../../support/process.js';
 import { loggingMigrator, migratorOf } from '../../support/scripts.js';
 import { tempDir } from '../../support/temp.js';
-import { failures, mark, marks, race, range, runReplica, sleepers, sleepSql } from './support.js';
+import { failures, fleetSize, mark, marks, race, range, runReplica, sleepers, sleepSql } from './support.js';
 
 describePgbouncer('PgBouncer in transaction mode', () => {
   const server = usePostgres();
@@ -38,7 +38,7 @@ describePgbouncer('PgBouncer in transaction mode', () => {
         ...Object.fromEntries(files),
         '2/1_i.up.sql': `-- bcdb: no-transaction\nCREATE INDEX CONCURRENTLY by_n ON probe (n); ${mark(11)}`,
       });
-      expect(failures(await race(size === 1 ? 4 : 32, { url, dir }))).toEqual([]);
+      expect(failures(await race(size === 1 ? 4 : fleetSize, { url, dir }))).toEqual([]);
       expect([await marks(db), await indexes(db, 'probe')]).toEqual([range(11), ['by_n']]);
       await expectNothingLeftBehind();
     });

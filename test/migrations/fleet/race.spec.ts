@@ -4,11 +4,11 @@ import { eachDatabase } from '../../support/each-database.js';
 import { until } from '../../support/process.js';
 import { failureOf, migratorOf, stepsOf } from '../../support/scripts.js';
 import { tempDir } from '../../support/temp.js';
-import { failures, mark, marks, race, range, sleepSql } from './support.js';
+import { failures, fleetSize, mark, marks, race, range, sleepSql } from './support.js';
 
 eachDatabase(
   ({ kind, server, createDatabase }) => {
-    it('boots 32 replicas on an empty database, and each script takes effect once', async () => {
+    it('boots a fleet on an empty database, and each script takes effect once', async () => {
       const db = await createDatabase();
       const files = Object.fromEntries(
         range(12).map((n) => [
@@ -22,7 +22,7 @@ eachDatabase(
         ...files,
         '3/1_index.up.sql': `-- bcdb: no-transaction\nCREATE INDEX ${concurrently} by_n ON probe (n); ${mark(13)}`,
       });
-      const results = await race(32, { url: db.url, dir });
+      const results = await race(fleetSize, { url: db.url, dir });
       expect(failures(results)).toEqual([]);
       expect(await marks(db)).toEqual(range(13));
       expect(await indexes(db, 'probe')).toEqual(['by_n']);

@@ -2,7 +2,10 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { values } from '../../support/catalog.js';
 import { start } from '../../support/process.js';
+import { isSoak } from '../../support/seed.js';
 import { projectRoot } from '../../support/temp.js';
+
+export const fleetSize = isSoak ? 50 : 16;
 
 export const mark = (n) => `INSERT INTO probe VALUES (${n})`;
 export const marks = (db) => values(db, 'SELECT n FROM probe ORDER BY n');

@@ -3,6 +3,7 @@ import { indexes, tables, values } from '../../support/catalog.js';
 import { eachMysql, useMysql } from '../../support/mysql.js';
 import { proxyTo } from '../../support/proxy.js';
 import { failureOf, migratorOf, states } from '../../support/scripts.js';
+import { isSampled } from '../../support/seed.js';
 
 const dumpOf = (name) => [
   `DROP TABLE IF EXISTS ${name}`,
@@ -46,6 +47,7 @@ eachMysql('on %s', (flavour) => {
     const scripts = [...scriptOf(dump.join(';')), tableCalls];
     let last = 1;
     for (let isCut = true; isCut; last++) {
+      if (!isSampled(last, server.isMariadb)) continue;
       const db = await createDatabase();
       let sent = 0;
       isCut = false;

@@ -1,12 +1,13 @@
 import type { Migration } from 'nestjs-bcdb/migrations';
 
 // While releases 3 and 4 both run, one writes `strain` and the other `strain_name`. These triggers copy each to the other.
+// The new column counts only where a write has changed it, since it is empty in a row that the backfill has not reached.
 
 const postgresql = `
 CREATE FUNCTION sync_strain() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  IF NEW.strain IS DISTINCT FROM OLD.strain THEN NEW.strain_name := NEW.strain;
-  ELSE NEW.strain := NEW.strain_name;
+  IF NEW.strain_name IS DISTINCT FROM OLD.strain_name THEN NEW.strain := NEW.strain_name;
+  ELSE NEW.strain_name := NEW.strain;
   END IF;
   RETURN NEW;
 END $$;
@@ -27,8 +28,8 @@ CREATE TRIGGER sync_strain_on_insert AFTER INSERT ON mice BEGIN
   UPDATE mice SET strain = COALESCE(strain, strain_name), strain_name = COALESCE(strain, strain_name) WHERE id = NEW.id;
 END;
 CREATE TRIGGER sync_strain_on_update AFTER UPDATE OF strain, strain_name ON mice WHEN NEW.strain IS NOT NEW.strain_name BEGIN
-  UPDATE mice SET strain = iif(NEW.strain IS OLD.strain, strain_name, strain),
-    strain_name = iif(NEW.strain IS OLD.strain, strain_name, strain) WHERE id = NEW.id;
+  UPDATE mice SET strain = iif(NEW.strain_name IS OLD.strain_name, strain, strain_name),
+    strain_name = iif(NEW.strain_name IS OLD.strain_name, strain, strain_name) WHERE id = NEW.id;
 END`;
 
 export function syncStrain(script: Migration): void {
