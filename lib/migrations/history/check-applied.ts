@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { messageOf } from '../../support/errors.js';
 import type { MigrationSetup } from '../migration-setup.js';
-import { hashFile } from '../scripts/file-hash.js';
+import { hashOf } from '../scripts/file-hash.js';
 import type { Script } from '../scripts/script.js';
 import type { Outdated } from './examine-applied.js';
 import { type History, storedName } from './read-history.js';
@@ -13,7 +13,7 @@ const batchSize = 200;
 type Hashes = Map<Script, string>;
 
 const hashesOf = (scripts: readonly Script[]): Hashes =>
-  new Map(scripts.map((script) => [script, script.migration ? '' : hashFile(script.file)]));
+  new Map(scripts.map((script) => [script, hashOf(script)]));
 
 /**
  * Stops if another script has taken an applied one's number, and warns of edited ones. Names and file hashes usually

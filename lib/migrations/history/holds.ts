@@ -1,6 +1,6 @@
 import type { MigrationSetup } from '../migration-setup.js';
 import type { HeldScript } from '../result.js';
-import { hashFile } from '../scripts/file-hash.js';
+import { hashOf } from '../scripts/file-hash.js';
 import type { Script } from '../scripts/script.js';
 import type { Hold } from './progress.js';
 import { type History, storedName } from './read-history.js';
@@ -9,8 +9,6 @@ export type Holds = Map<Script, Hold>;
 
 /** The errors that background scripts have failed with, which must not stop an app. */
 export const backgroundFailures = new WeakSet<object>();
-
-export const hashOf = ({ file, migration }: Script): string => (migration ? '' : hashFile(file));
 
 /** The held scripts, in order. One that has since got another name or phase is not among them, and so is pending. */
 export async function holdsIn({ scripts }: MigrationSetup, history: History): Promise<Holds> {

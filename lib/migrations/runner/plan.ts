@@ -39,6 +39,13 @@ export const latestFirst = (history: History): HistoryRow[] =>
 export const heldAbove = (history: History, positions: readonly Position[]): HistoryRow[] =>
   [...history.values()].filter((row) => row.held && positions.some((each) => byPosition(each, row) < 0));
 
+/** To revert a held script is to make it pending again. None of it runs, and nothing is lost. */
+export const liftsHold = ({ direction, script }: Step, history: History): boolean =>
+  direction === 'down' && history.get(script.id)?.held !== undefined;
+
+/** Its `down` does not fit such a script. */
+export const isPartlyApplied = (row: HistoryRow): boolean => isPartial(row) && row.state !== 'reverting';
+
 function revertSteps(rows: HistoryRow[], scripts: readonly Script[]): Step[] {
   const byId = new Map(scripts.map((script) => [script.id, script]));
   const missing = rows.filter(({ id }) => !byId.has(id));
@@ -47,7 +54,7 @@ function revertSteps(rows: HistoryRow[], scripts: readonly Script[]): Step[] {
       `Cannot revert scripts that are not on disk: ${listIds(missing)}. Run this from the version that has them.`,
     );
   }
-  const unfinished = rows.find((row) => isPartial(row) && row.state !== 'reverting');
+  const unfinished = rows.find(isPartlyApplied);
   if (unfinished) {
     throw new RepairNeededError(
       `Script ${unfinished.id} is only partly applied, so its down does not fit. Finish it with \`bcdb migrate${unfinished.held ? ' --after-deploy' : ''}\`, or undo it by hand and run \`bcdb repair ${unfinished.id} --as pending\`.`,

@@ -10,6 +10,7 @@ import type { MigrationSetup } from '../migration-setup.js';
 import type { MigrationResult, StepResult } from '../result.js';
 import type { Script, Step } from '../scripts/script.js';
 import { givingWay, isNewDatabase, splitByPhase } from './holding.js';
+import { liftsHold } from './plan.js';
 import { runSteps } from './run-steps.js';
 import type { Run } from './run.js';
 
@@ -96,11 +97,9 @@ export async function showPlan(
   const { now, toHold } = await phasedPlan({ setup, dialect, history, tables }, plan);
   const due: Step[] = [];
   for (const step of now) {
-    const isLeftOut =
-      step.direction === 'down'
-        ? history.get(step.script.id)?.held
-        : await passesOver(setup, dialect, history, step.script);
-    if (!isLeftOut) due.push(step);
+    if (liftsHold(step, history)) continue;
+    if (step.direction === 'down' || !(await passesOver(setup, dialect, history, step.script)))
+      due.push(step);
   }
   const holds = new Map([...(await holdsIn(setup, history)), ...toHold]);
   for (const { script } of now) holds.delete(script);

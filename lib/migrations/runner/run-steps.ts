@@ -8,6 +8,7 @@ import { type CompiledStep, compileStep } from '../scripts/compile-step.js';
 import { NoMigration } from '../scripts/load-class.js';
 import type { Script, Step } from '../scripts/script.js';
 import { explain } from './failure.js';
+import { liftsHold } from './plan.js';
 import { stopIfInterrupted } from './poll.js';
 import { runStep, sendEarly } from './run-step.js';
 import type { Run } from './run.js';
@@ -111,16 +112,13 @@ async function noteFailure({ history, session }: Run, script: Script, error: unk
   await history.write(history.held(script, { ...hold, failure: messageOf(error).slice(0, 2000) }));
 }
 
-/** To revert a held script is to make it pending again. None of it runs. */
 export async function runSteps(
   run: Run,
   planned: readonly Step[],
   passesOver?: PassesOver,
 ): Promise<StepResult[]> {
   const { history, setup } = run;
-  const lifted = planned.filter(
-    ({ direction, script }) => direction === 'down' && history.rows.get(script.id)?.held,
-  );
+  const lifted = planned.filter((step) => liftsHold(step, history.rows));
   const steps = planned.filter((step) => !lifted.includes(step));
   for (const step of steps.filter(({ direction }) => direction === 'down')) {
     await compileStep(setup, run.dialect, step).catch((error: unknown) => {

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { closeSync, openSync, readFileSync, readSync } from 'node:fs';
+import type { Script } from './script.js';
 
 const buffer = Buffer.allocUnsafe(65_536);
 
@@ -17,3 +18,6 @@ export function hashFile(file: string): string {
     if (descriptor !== undefined) closeSync(descriptor);
   }
 }
+
+/** A listed class has no file. */
+export const hashOf = ({ file, migration }: Script): string => (migration ? '' : hashFile(file));

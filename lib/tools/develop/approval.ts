@@ -3,6 +3,7 @@ import type { History } from '../../migrations/history/read-history.js';
 import type { MigrationSetup } from '../../migrations/migration-setup.js';
 import type { MigrationResult } from '../../migrations/result.js';
 import { connectAndRun } from '../../migrations/runner/index.js';
+import { liftsHold } from '../../migrations/runner/plan.js';
 import type { Planner } from '../../migrations/runner/run-plan.js';
 import type { Script, Step } from '../../migrations/scripts/script.js';
 import { withConnection } from '../../migrations/with-connection.js';
@@ -11,11 +12,8 @@ import { BcdbError } from '../../support/errors.js';
 /** Hears what would go, a line each, before any of it does. It throws to stop that. */
 export type Approve = (what: string, losses: string[]) => Promise<void>;
 
-/** A held script has nothing to lose. */
 const reverted = (steps: Step[], history: History): Script[] =>
-  steps
-    .filter(({ direction, script }) => direction === 'down' && !history.get(script.id)?.held)
-    .map(({ script }) => script);
+  steps.filter((step) => step.direction === 'down' && !liftsHold(step, history)).map(({ script }) => script);
 
 export const historyMoved = (): BcdbError =>
   new BcdbError('The history has changed meanwhile, so nothing was reverted. Run the command again.');

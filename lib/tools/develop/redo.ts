@@ -1,14 +1,9 @@
 import { IrreversibleMigration, MigrationError, RepairNeededError } from '../../migrations/errors.js';
 import { runEverything } from '../../migrations/held-runs.js';
-import {
-  type History,
-  type HistoryRow,
-  isPartial,
-  readHistory,
-} from '../../migrations/history/read-history.js';
+import { type History, type HistoryRow, readHistory } from '../../migrations/history/read-history.js';
 import { dialectOf, type MigrationSetup } from '../../migrations/migration-setup.js';
 import type { MigrationResult, StepResult } from '../../migrations/result.js';
-import { heldAbove, latestFirst } from '../../migrations/runner/plan.js';
+import { heldAbove, isPartlyApplied, latestFirst } from '../../migrations/runner/plan.js';
 import { runSteps } from '../../migrations/runner/run-steps.js';
 import { withLock } from '../../migrations/runner/with-lock.js';
 import { listIds, type Script } from '../../migrations/scripts/script.js';
@@ -85,7 +80,7 @@ async function revertOutdated(
   const above = heldAbove(history, rows);
   const held = [...history.values()].filter((row) => row.held && (isRemoved(row) || above.includes(row)));
   if (rows.length + held.length === 0) return [];
-  const unfinished = [...held, ...rows].find((row) => isPartial(row) && row.state !== 'reverting');
+  const unfinished = [...held, ...rows].find(isPartlyApplied);
   if (unfinished) {
     throw new RepairNeededError(
       `Script ${unfinished.id} is only partly applied, so its down does not fit. Undo it by hand and run \`bcdb repair ${unfinished.id} --as pending\`.`,
